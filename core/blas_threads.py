@@ -9,10 +9,11 @@ import contextlib
 import ctypes
 import functools
 import importlib
-import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from .process_settings import SharedSetting
 
 _USERS_OF_BLAS = ("scipy.linalg._fblas", "numpy.linalg._umath_linalg")
 _NAMES = (
@@ -50,25 +51,11 @@ def _files() -> Iterator[Path]:
             yield from module.parents[2].glob(f"{name.partition('.')[0]}.libs/*openblas*.dll")
 
 
-_lock = threading.Lock()
-_users = 0
-_counts_before: list[int] = []
+def _set_counts(counts: list[int]) -> None:
+    for library, count in zip(_libraries(), counts):
+        library.set(count)
 
 
-@contextlib.contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """The setting belongs to the whole process, so the last of several runs to end restores it."""
-    global _users
-    with _lock:
-        if not _users:
-            _counts_before[:] = [library.get() for library in _libraries()]
-            for library in _libraries():
-                library.set(1)
-        _users += 1
-    try:
-        yield
-    finally:
-        with _lock:
-            _users -= 1
-            for library, count in zip(_libraries(), _counts_before) if not _users else ():
-                library.set(count)
+one_blas_thread = SharedSetting(
+    lambda: [library.get() for library in _libraries()], _set_counts, lambda counts: [1] * len(counts)
+)

@@ -17,6 +17,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core import Cancelled, InputError
 from ..core.i18n import tr, translatable
+from ..core.process_settings import rare_collections
 from . import libraries
 from .help_pages import help_url
 from .job import VERDICT, Job
@@ -106,7 +107,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         try:
-            with Job(self, parameters, context, feedback) as job:
+            with rare_collections(), Job(self, parameters, context, feedback) as job:
                 job.staging.protect(
                     open_files.inputs_of(self, parameters, context), open_files.edited(context)
                 )

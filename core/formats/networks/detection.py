@@ -10,6 +10,7 @@ from ...fieldbook import Control
 from ...files import FilePath, reading
 from ...i18n import tr
 from ...notes import Notes, not_used
+from ...process_settings import rare_collections
 from ...progress import Progress, silent, stage
 from ...reference import proj
 from ...reference.proj import Crs
@@ -54,6 +55,7 @@ _FORMATS = {
 _READ_TOGETHER = ("dynadjust", "rtklib", "starnet")
 
 
+@rare_collections()
 def read_network(
     path: FilePath,
     *,
