@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import os
 import re
@@ -14,11 +15,12 @@ from ..errors import InputError
 from ..files import FilePath
 from ..i18n import tr
 from ..progress import Progress, silent
+from . import xml_runs
 
 MAX_BYTES = 500_000_000
 MAX_DEPTH = 32
-_CHUNK, _SMALL_CHUNK = 1 << 20, 1 << 14
-_LARGEST = 1e30
+_CHUNK, _SMALL_CHUNK = 1 << 20, 1 << 18
+LARGEST = 1e30
 _PLAIN_START = re.compile(rb"(?:\xef\xbb\xbf)?(?:\s|<\?[^>]*>|<!--(?:[^-]|-[^-])*-->)*<\w")
 
 
@@ -58,15 +60,20 @@ def read_tree(path: FilePath, progress: Progress = silent) -> Element:
     return builder.close()
 
 
-def stream_children(path: FilePath, progress: Progress = silent) -> Iterator[tuple[Element, Element]]:
+def stream_children(
+    path: FilePath, record: re.Pattern[str], progress: Progress = silent
+) -> Iterator[tuple[Element, Element | xml_runs.Run]]:
     """The root with each of its children in turn, which is then forgotten.
 
-    It is several times as fast as `read_tree`, but gives no line numbers and keeps prefixes. Its errors
-    name no place either: `read_tree` can tell what is wrong, or read a file that is only unusual.
+    Children that are alike come as one run, if `record` finds the first of them. It is many times as fast as
+    `read_tree`, but gives no line numbers and keeps prefixes. Its errors name no place either: `read_tree`
+    can tell what is wrong, or read a file that is only unusual.
     """
     size, builder = os.path.getsize(path), TreeBuilder()
     holder, parser = builder.start("", {}), XMLParser(target=builder)  # nosec B314
     unusual = InputError(tr("line {line} is damaged or cut short. Restore the file.", line="?"))
+    runs: dict[str, xml_runs.Run] = {}
+    keys = itertools.count()
     with open(path, "rb") as file:
         chunk = file.read(_SMALL_CHUNK)
         # Entities can only be declared in a document type, which comes before the root.
@@ -75,7 +82,7 @@ def stream_children(path: FilePath, progress: Progress = silent) -> Iterator[tup
         while chunk:
             following = file.read(_SMALL_CHUNK)
             try:
-                parser.feed(chunk)
+                parser.feed(xml_runs.without_runs(chunk, record, runs, keys))
                 if not following:
                     parser.close()
             except (ParseError, LookupError, ValueError):
@@ -88,7 +95,8 @@ def stream_children(path: FilePath, progress: Progress = silent) -> Iterator[tup
                 if level or root.tag.startswith("{"):
                     raise unusual
                 del root[: len(whole)]
-                yield from ((root, child) for child in whole)
+                for child in whole:
+                    yield root, runs.pop(child.get("key", ""), child) if child.tag == xml_runs.MARK else child
             chunk = following
 
 
@@ -119,7 +127,7 @@ def number(element: Element, name: str, default: float | None = None) -> float:
         value = float(text)
     except ValueError:
         value = math.nan
-    if not abs(value) < _LARGEST:
+    if not abs(value) < LARGEST:
         raise wrong(element, name)
     return value
 
@@ -129,6 +137,6 @@ def numbers(element: Element, name: str, words: list[str]) -> list[float]:
         values = list(map(float, words))
     except ValueError:
         values = [math.nan]
-    if not sum(map(abs, values)) < _LARGEST:
+    if not sum(map(abs, values)) < LARGEST:
         raise wrong(element, name)
     return values

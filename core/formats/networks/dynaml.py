@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import itertools
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element  # nosec B405
 
 import numpy as np
 
+from ...arrays import Floats
 from ...errors import InputError
 from ...progress import Progress
 from ..text_records import at_line
-from ..xml_tree import number, numbers, read_tree, stream_children, word, wrong
+from ..xml_runs import Run
+from ..xml_tree import LARGEST, number, numbers, read_tree, stream_children, word, wrong
 from . import dynadjust_records as records
 from .dynadjust_records import Measurement, Sight, Station, Survey
 from .network_tables import require_cluster_size
 
 _SCALES = ("Vscale", "Pscale", "Lscale", "Hscale")
+_RECORD = re.compile(
+    r"<DnaStation>.{0,2000}?</DnaStation>|<DnaMeasurement>\s*<Type>G</Type>.{0,2000}?</DnaMeasurement>",
+    re.DOTALL,
+)
+_AXES = ("XAxis", "YAxis", "Height")
 _OF_MEMBER = ("X", "Y", "Z", "SigmaXX", "SigmaXY", "SigmaXZ", "SigmaYY", "SigmaYZ", "SigmaZZ")
 
 
@@ -28,16 +37,60 @@ def read_into(survey: Survey, path: Path, progress: Progress) -> None:
     """With `survey.has_lines`, slowly, so that an error can name its line."""
     if survey.has_lines:
         whole = read_tree(path, progress)
-        children: Iterable[tuple[Element, Element]] = ((whole, child) for child in whole)
+        children: Iterable[tuple[Element, Element | Run]] = ((whole, child) for child in whole)
     else:
-        children = stream_children(path, progress)
-    for root, element in children:
+        children = stream_children(path, _RECORD, progress)
+    for root, child in children:
+        element = child.model if isinstance(child, Run) else child
         with at_line(int(element.get("line", 0))):
             if element.tag == "DnaStation":
                 survey.frame = word(root, "referenceframe", "")
-                survey.stations.append(_station(element))
+                survey.stations += _stations(child) if isinstance(child, Run) else [_station(child)]
             elif element.tag == "DnaMeasurement":
-                survey.measurements.append(_measurement(element, root))
+                survey.measurements += (
+                    _baselines(child, root) if isinstance(child, Run) else [_measurement(child, root)]
+                )
+
+
+def _stations(run: Run) -> Iterator[Station]:
+    forms, places = run.words("Type"), _bounded(run.numbers(*(f"StationCoord/{axis}" for axis in _AXES)))
+    return map(
+        Station,
+        itertools.repeat(0),
+        run.words("Name"),
+        run.words("Constraints"),
+        forms,
+        map(records.station_coordinates, forms, places.tolist()),
+        run.words("StationCoord/HemisphereZone", ""),
+        run.words("Description", ""),
+    )
+
+
+def _baselines(run: Run, root: Element) -> Iterator[Measurement]:
+    """ValueError for anything but single baselines, which leaves the file to the slow reading."""
+    counts = [len(run.model.findall(tag)) for tag in ("First", "Second", "GPSBaseline", "*/GPSCovariance")]
+    kinds = set(zip(run.words("Type"), run.words("Coords", "XYZ"), run.words("Total", "1")))
+    if counts != [1, 1, 1, 0] or kinds != {("G", "XYZ", "1")}:
+        raise ValueError(kinds)
+    values = _bounded(run.numbers(*(f"GPSBaseline/{tag}" for tag in _OF_MEMBER)))
+    for start, end, deltas, ignored, covariance, scales, frame, epoch in zip(
+        run.words("First"),
+        run.words("Second"),
+        values[:, :3].tolist(),
+        run.words("Ignore", ""),
+        values[:, [[3, 4, 5], [4, 6, 7], [5, 7, 8]]],
+        zip(*_bounded(run.numbers(*_SCALES, default=1.0)).T.tolist()),
+        run.words("ReferenceFrame", word(root, "referenceframe", "")),
+        run.words("Epoch", word(root, "epoch", "")),
+    ):
+        members = [([start, end], deltas)]
+        yield Measurement(0, "G", bool(ignored), [], members, covariance, scales, "XYZ", frame, epoch)
+
+
+def _bounded(values: Floats) -> Floats:
+    if not (np.abs(values) < LARGEST).all():
+        raise ValueError(values)
+    return values
 
 
 def _station(element: Element) -> Station:
@@ -45,7 +98,7 @@ def _station(element: Element) -> Station:
     place = element.find("StationCoord")
     if place is None:
         raise wrong(element, "StationCoord")
-    values = [number(place, axis) for axis in ("XAxis", "YAxis", "Height")]
+    values = [number(place, axis) for axis in _AXES]
     return Station(
         element.get("line", 0),
         word(element, "Name"),
@@ -67,8 +120,7 @@ def _measurement(element: Element, root: Element) -> Measurement:
             word(element, "Epoch", word(root, "epoch", "")),
             word(element, "Coords", "XYZ"),
         )
-        if not (letter == "G" and _plain_baseline(found, element)):
-            _cluster(found, element)
+        _cluster(found, element)
     else:
         ends = [name for tag in ("First", "Second", "Third") if (name := word(element, tag, ""))]
         found.sights.append(_sight(element, letter, ends))
@@ -87,22 +139,6 @@ def _sight(element: Element, letter: str, ends: list[str]) -> Sight:
         number(element, "InstHeight", 0.0),
         number(element, "TargHeight", 0.0),
     )
-
-
-def _plain_baseline(found: Measurement, element: Element) -> bool:
-    """The short way for what most files consist of. False leaves anything unusual to `_cluster`."""
-    members, starts, ends = (
-        element.findall("GPSBaseline"),
-        element.findall("First"),
-        element.findall("Second"),
-    )
-    is_single = len(members) == len(starts) == len(ends) == 1 and len(members[0]) == len(_OF_MEMBER)
-    if not is_single or found.form != "XYZ" or element.find("Total") is not None:
-        return False
-    *values, xx, xy, xz, yy, yz, zz = _numbers(members[0])
-    found.members.append(([(starts[0].text or "").strip(), (ends[0].text or "").strip()], values))
-    found.covariance = np.array((xx, xy, xz, xy, yy, yz, xz, yz, zz)).reshape(3, 3)
-    return True
 
 
 def _numbers(member: Element) -> list[float]:
