@@ -22,7 +22,7 @@ from ....core.arrays import Floats
 from ..read_back import Written
 from . import sqlite_rtree
 from .geometry import NO_SHAPES, Shapes, UniformWkb
-from .sqlite_rtree import quoted
+from .sqlite_rows import insert, quoted
 
 MANY_ROWS = 2000
 _ROWS_AT_ONCE = 20_000
@@ -120,8 +120,7 @@ def add_rows(
         if isinstance(geometries := shapes.geometries, UniformWkb):
             (crs,) = file.execute("SELECT srs_id FROM gpkg_geometry_columns").fetchone()
             names, cells = [*names, shape], [*cells, _blobs(geometries, crs)]
-        listed, marks = ", ".join(map(quoted, names)), ", ".join("?" * len(names))
-        file.executemany(f"INSERT INTO {quoted(table)} ({listed}) VALUES ({marks})", zip(*cells))  # nosec B608
+        insert(file, table, dict(zip(names, cells)))
         if isinstance(geometries, UniformWkb):
             keys = [np.asarray(column) for name, column in zip(names, columns) if name.casefold() == "fid"]
             _index(
@@ -150,8 +149,9 @@ def _index(file: sqlite3.Connection, rtree: str, keys: Any, geometries: UniformW
 
 def _boxes(geometries: UniformWkb) -> Floats:
     """Rows of the least and the greatest x, and the same of y."""
-    plan = geometries.vertices[:, :, :2]
-    return np.stack([plan.min(axis=1), plan.max(axis=1)], axis=2).reshape(-1, 4)
+    # numpy is slow to reduce along a short last axis.
+    east, north = np.ascontiguousarray(geometries.vertices[:, :, :2].T)
+    return np.column_stack([east.min(axis=0), east.max(axis=0), north.min(axis=0), north.max(axis=0)])
 
 
 def _blobs(geometries: UniformWkb, crs: int) -> Iterator[bytes | None]:

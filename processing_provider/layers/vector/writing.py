@@ -217,7 +217,7 @@ def _kept(table: Table, header: str, is_typed: bool, rows: Integers | None) -> A
         return values
     if isinstance(values, np.ndarray) and len(values):
         return values[rows] if (rows >= 0).all() else np.where(rows >= 0, values[rows], np.nan)
-    return [values[row] if row >= 0 else None for row in rows.tolist()]
+    return list(map([*values, None].__getitem__, np.maximum(rows, -1).tolist()))
 
 
 def _as_text(values: Any) -> Sequence[Any]:
