@@ -10,7 +10,7 @@ from ..arrays import Floats, Integers
 from ..deferred import blas, lapack, sparse
 from ..products import product
 from ..progress import Progress, silent
-from .ordering import EliminationPlan, Front
+from .ordering import EliminationPlan, Front, lower_triangle
 
 # A pivot this small beside its diagonal element is rounding.
 _ZERO_PIVOT = 1e-14
@@ -26,13 +26,7 @@ class SparseCholesky:
         self._blocks: list[tuple[Floats, Floats]] = []
         self.dependent: list[int] = []
         progress(0)
-        ordered = matrix.tocsr()[plan.order]
-        progress(0)
-        ordered = ordered[:, plan.order]
-        progress(0)
-        lower = sparse.tril(ordered, format="csc")
-        del ordered
-        diagonal = lower.diagonal()
+        lower, diagonal = lower_triangle(matrix, plan.order), matrix.diagonal()[plan.order]
         place = np.empty(len(plan.order), np.intp)
         updates: dict[int, Floats] = {}
         for index, front in enumerate(plan.fronts):
@@ -40,7 +34,7 @@ class SparseCholesky:
             width = _locate(front, place)
             dense = np.zeros((width, width), order="F")
             entries, rows, columns = _entries(lower, front, place)
-            dense[rows, columns] = lower.data[entries]
+            dense.reshape(-1, order="F")[columns * width + rows] = lower.data[entries]
             for child in front.children:
                 _add_update(dense, place[plan.fronts[child].boundary], updates.pop(child))
 
@@ -98,7 +92,7 @@ class SparseCholesky:
                 inverse[:size, :size] -= product(transfer.T, cross)
                 inverse[size:, :size], inverse[:size, size:], inverse[size:, size:] = cross, cross.T, outer
             entries, rows, columns = _entries(plan.pattern, front, place)
-            values[entries] = inverse[rows, columns]
+            values[entries] = inverse.take(rows * width + columns)
             for child in front.children:
                 at = place[plan.fronts[child].boundary]
                 boundary_inverses[child] = _picked(inverse, at)
@@ -166,4 +160,4 @@ def _entries(lower: Any, front: Front, place: Integers) -> tuple[slice, Integers
     pointers = lower.indptr[front.start : front.stop + 1]
     entries = slice(pointers[0], pointers[-1])
     columns = np.repeat(np.arange(len(pointers) - 1), pointers[1:] - pointers[:-1])
-    return entries, place[lower.indices[entries]], columns
+    return entries, place.take(lower.indices[entries]), columns

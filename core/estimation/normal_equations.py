@@ -118,12 +118,18 @@ class Cofactors:
             rows = slice(start, start + _ROWS_AT_ONCE)
             load, own = loads[rows], design[rows]
             response_at = self._response(load)
-            row, response = response_at(load)
-            on_loads[rows] = np.bincount(row, response * load.data, load.shape[0])
             row, response = response_at(own)
             on_design[rows] = np.bincount(row, response * own.data, load.shape[0])
+            # Unless observations are correlated, a load names no unknown beyond those of its own row.
+            within = _at_entries(load, own)[1]
+            if np.count_nonzero(within) == load.nnz:
+                on_loads[rows] = np.bincount(row, response * within, load.shape[0])
+            else:
+                load_row, at_load = response_at(load)
+                on_loads[rows] = np.bincount(load_row, at_load * load.data, load.shape[0])
             # Only the shifts depend on the datum.
-            response -= np.sum((load @ self.shift)[row] * self.motions[own.indices], axis=1)
+            if self.motions.shape[1]:
+                response -= np.sum((load @ self.shift)[row] * self.motions[own.indices], axis=1)
             filled = np.flatnonzero(np.diff(own.indptr))
             if len(filled):
                 sizes = np.abs(response) * is_coordinate[own.indices]
@@ -165,5 +171,5 @@ class Cofactors:
 
 def _at_entries(matrix: Any, pattern: Any) -> tuple[Integers, Floats]:
     """The row of each stored entry of `pattern`, and the matrix's element there."""
-    rows = np.repeat(np.arange(pattern.shape[0]), np.diff(pattern.indptr))
+    rows = np.repeat(np.arange(pattern.shape[0], dtype=pattern.indices.dtype), np.diff(pattern.indptr))
     return rows, np.asarray(matrix[rows, pattern.indices]).ravel() if len(rows) else np.empty(0)

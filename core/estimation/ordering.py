@@ -15,7 +15,7 @@ from ..deferred import csgraph, sparse, sparse_linalg
 from ..progress import Progress, silent
 
 # Joining a front to its parent stores zeros, but saves Python's overhead and a copy of its boundary.
-_FREE_ZEROS = 600
+_FREE_ZEROS = 1500
 _FREE_SHARE_OF_BOUNDARY = 0.15
 
 
@@ -64,8 +64,7 @@ def plan_elimination(coupling: Any, groups: Integers, progress: Progress = silen
     place = np.empty(len(sizes), int)
     place[by_degree[np.argsort(front_of, kind="stable")]] = np.arange(len(sizes))
     order = np.argsort(place[groups], kind="stable")
-    ordered = membership[order]
-    pattern = sparse.tril(ordered @ graph @ ordered.T, format="csc")
+    pattern = lower_triangle(membership @ graph @ membership.T, order)
     stops = np.cumsum(np.bincount(front_of, weights=sizes[by_degree])).astype(int).tolist()
     progress(0.8)
 
@@ -73,9 +72,20 @@ def plan_elimination(coupling: Any, groups: Integers, progress: Progress = silen
     for start, stop, own_children in zip([0, *stops], stops, children):
         progress(0.8 + 0.2 * start / count)
         own = pattern.indices[pattern.indptr[start] : pattern.indptr[stop]]
-        coupled = np.unique(np.concatenate([own, *(fronts[child].boundary for child in own_children)]))
-        fronts.append(Front(start, stop, coupled[coupled >= stop].astype(np.intp), own_children))
+        coupled = np.concatenate([own, *(fronts[child].boundary for child in own_children)])
+        fronts.append(Front(start, stop, np.unique(coupled[coupled >= stop]).astype(np.intp), own_children))
     return EliminationPlan(order, fronts, pattern)
+
+
+def lower_triangle(symmetric: Any, order: Integers) -> Any:
+    """Of the matrix in the new order, by columns. The entries of a column are not sorted."""
+    columns = symmetric.tocsr()[order]
+    rank = np.empty(len(order), columns.indices.dtype)
+    rank[order] = numbers = np.arange(len(order), dtype=rank.dtype)
+    rows = rank.take(columns.indices)
+    kept = np.flatnonzero(rows >= np.repeat(numbers, np.diff(columns.indptr)))
+    pointers = np.searchsorted(kept, columns.indptr)
+    return sparse.csc_matrix((columns.data[kept], rows[kept], pointers), shape=columns.shape)
 
 
 def _minimum_degree(graph: Any, sizes: Integers, progress: Progress) -> tuple[Integers, Integers]:

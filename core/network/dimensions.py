@@ -22,10 +22,10 @@ def is_trigonometric_levelling(network: Network, free: bool = False) -> bool:
     """Zenith angles and distances, with nothing that could give the points a place in plan."""
     observations, points = network.observations, network.points
     kinds = (*HORIZONTAL_ANGLES, *TRIPLES, *TIES, Kind.EAST, Kind.NORTH)
-    used = observations.subset(observations.used)
-    if not used.of_kind(Kind.ZENITH).any() or used.of_kind(*kinds).any():
+    used = observations.used
+    if not (used & observations.of_kind(Kind.ZENITH)).any() or (used & observations.of_kind(*kinds)).any():
         return False
-    sighted = used.subset(used.of_kind(Kind.SLOPE, Kind.DISTANCE, Kind.ZENITH))
+    sighted = observations.subset(used & observations.of_kind(Kind.SLOPE, Kind.DISTANCE, Kind.ZENITH))
     ends = np.sort([sighted.station, sighted.target], axis=0)
     held = (points.fixed | points.datum)[np.unique(ends), :2].any(axis=1)
     is_rigid = np.unique(ends, axis=1).shape[1] >= 2 * len(np.unique(ends)) - 3

@@ -54,15 +54,20 @@ class Cartesian:
     def sight(self, rows: Integers, end: Integers) -> Floats:
         """From the instrument to the target: east, north and up at the station."""
         observations, coordinates = self.observations, self.state.coordinates
-        sight = coordinates[end[rows]] - coordinates[observations.station[rows]]
-        sight[:, :2] /= observations.scale_factor[rows, None]
+        sight = coordinates.take(end[rows], axis=0) - coordinates.take(observations.station[rows], axis=0)
+        self.to_ground(rows, sight)
         sight[:, 2] += observations.target_height[rows] - observations.instrument_height[rows]
         return sight
+
+    def to_ground(self, rows: Integers, vectors: Floats) -> None:
+        scale = self.observations.scale_factor[rows]
+        vectors[:, 0] /= scale
+        vectors[:, 1] /= scale
 
     def along(self, rows: Integers, end: Integers, gradient: Floats, axes: tuple[int, ...]) -> None:
         """Enter the derivatives by the sight as derivatives by its two ends."""
         if axes != _UP:
-            gradient[:, :2] /= self.observations.scale_factor[rows, None]
+            self.to_ground(rows, gradient)
         self.enter(rows, end, gradient, axes)
         self.enter(rows, self.observations.station, -gradient, axes)
 

@@ -26,8 +26,9 @@ class Ellipsoidal(Cartesian):
         return to_local(self.state.places.plumb_axes[observations.station[rows]], chord)
 
     def lifted(self, rows: Integers, end: Integers, lift: Floats) -> Floats:
-        places = self.state.places
-        return places.geocentric[end[rows]] + lift[rows, None] * places.plumb_axes[end[rows], 2]
+        places, points, heights = self.state.places, end[rows], lift[rows, None]
+        marks = places.geocentric.take(points, axis=0)
+        return marks + heights * places.plumb_axes[points, 2] if heights.any() else marks
 
     def along(self, rows: Integers, end: Integers, gradient: Floats, axes: tuple[int, ...]) -> None:
         horizon = self.state.places.plumb_axes[self.observations.station[rows]]

@@ -33,7 +33,10 @@ def linearise(state: State) -> Linearised:
     with np.errstate(invalid="ignore", divide="ignore"):
         equations.add_all()
         equations.terms += apply_extras(state, equations.computed)
-    rows, columns, values = (np.concatenate(part) for part in zip(*equations.terms))
+    rows, columns, values = (
+        np.concatenate(part, dtype=kind)
+        for part, kind in zip(zip(*equations.terms), (np.int32, np.int32, float))
+    )
     values[~np.isfinite(values)] = 0.0
     misclosure = observations.value - equations.computed
     turning = observations.of_kind(*ANGULAR, *((Kind.EAST,) if network.is_geographic else ()))

@@ -49,10 +49,9 @@ class DataSnooping:
         """The `gross` errors are left out from the start, unless they then turn out to fit."""
         self.problem, self._settings, self._progress, self._rounds = problem, settings, progress, 0
         self._observations = observations = problem.network.observations
-        numbers: dict[str, int] = {}
-        self._group = np.array(
-            [numbers.setdefault(name, len(numbers)) for name in observations.group.tolist()]
-        )
+        names = observations.group.tolist()
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        self._group = np.fromiter(map(numbers.__getitem__, names), int, len(names))
         self._names = list(numbers)
         self._scales = np.ones(len(numbers))
         self._indispensable = np.zeros(len(observations), bool)
