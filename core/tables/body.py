@@ -40,6 +40,9 @@ class Block(Sequence[Row]):
         start = range(0, len(self.cells), self.width)[place]
         return self.cells[start : start + self.width]
 
+    def __iter__(self) -> Iterator[Row]:
+        return map(list, zip(*[iter(self.cells)] * self.width))
+
 
 @dataclass
 class Body:
@@ -107,11 +110,12 @@ class _Collector:
         if isinstance(rows, Block) and rows.width == width and not self._any_suspect(rows.cells[::width]):
             columns: Iterable[Sequence[Any]] = (rows.cells[place::width] for place in range(width))
         else:
-            kept = [
-                not self._any_suspect(row[:1]) or self._is_data(number, row)
-                for number, row in zip(numbers, rows)
-            ]
-            numbers, rows = list(itertools.compress(numbers, kept)), list(itertools.compress(rows, kept))
+            if not all(rows) or self._any_suspect([row[0] for row in rows]):
+                kept = [
+                    not self._any_suspect(row[:1]) or self._is_data(number, row)
+                    for number, row in zip(numbers, rows)
+                ]
+                numbers, rows = list(itertools.compress(numbers, kept)), list(itertools.compress(rows, kept))
             if set(map(len, rows)) - {width}:
                 rows = [self._fitted(number, row) for number, row in zip(numbers, rows)]
             columns = zip(*rows)

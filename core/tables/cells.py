@@ -6,7 +6,6 @@ import datetime
 import math
 import re
 import unicodedata
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -99,8 +98,8 @@ def from_number(value: float, unit: AngleUnit) -> float:
     if abs(value) > 1e6:
         raise ValueError(value)
     # In binary 10.30 is 10.2999…, which would unpack as 29′ 99.99″.
-    whole, rest = divmod(Decimal(f"{abs(value):.11f}") * 10_000, 10_000)
-    return _radians(value < 0, float(whole), float(rest // 100), float(rest % 100))
+    whole, digits = f"{abs(value):.11f}".split(".")
+    return _radians(value < 0, float(whole), float(digits[:2]), float(f"{digits[2:4]}.{digits[4:]}"))
 
 
 def epoch(cell: object, day_first: bool | None = None) -> float:

@@ -54,7 +54,7 @@ def _parts(text: str) -> Iterator[list[str]]:
     """The lines, without a second copy of the whole text."""
     start = 0
     while start < len(text):
-        end = text.find("\n", start + 1_000_000)
+        end = text.find("\n", start + 100_000)
         end = len(text) if end < 0 else end
         yield text[start:end].split("\n")
         start = end + 1
@@ -129,6 +129,8 @@ def _cells(record: str, separator: str) -> list[str]:
 def _score(lines: list[str], separator: str, vocabulary: Vocabulary) -> float:
     """High where the rows come out equally wide, under a known header, and full of numbers."""
     lines = [line[:_CHARACTERS_COMPARED] for line in lines]
+    if separator != " " and not any(separator in line for line in lines):
+        lines = []
     rows = [aligned.words(line) if separator == " " else _cells(line, separator) for line in lines]
     data = [row for row in rows if not layout.is_comment(row) and not layout.is_blank(row)][-_LINES_COMPARED:]
     widths = collections.Counter(len(row) for row in data if len(row) > 1)

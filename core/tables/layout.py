@@ -30,6 +30,8 @@ class Vocabulary:
     def knows(self, cell: Any) -> bool:
         if not isinstance(cell, str) or len(cell) > 100:
             return False
+        if not cell.strip("0123456789.-"):
+            return False
         return headers.key(cell) in self._words or headers.parse(cell).name in self._words
 
     def count(self, row: Row) -> int:
@@ -115,11 +117,13 @@ def is_blank(row: Row) -> bool:
 
 def is_comment(row: Row) -> bool:
     first = row[0].lstrip() if row and isinstance(row[0], str) else ""
+    if not first.startswith((*COMMENT_MARKS, "```")):
+        return False
     # "#" alone before other cells is the header of a column of numbers.
     is_header = first == "#" and filled(row) > 2 and not any(map(cells.is_value, row))
     # Catalogues star some ids.
     is_id = re.match(r"[*!]+\w", first) and filled(row) > 1
-    return first.startswith((*COMMENT_MARKS, "```")) and not (is_header or is_id)
+    return not (is_header or is_id)
 
 
 def is_footer(text: str) -> bool:

@@ -115,4 +115,5 @@ def _joined(column: Sequence[Any]) -> str:
     try:
         return "\n".join(column)
     except TypeError:
-        return "\n".join(cell for cell in column if isinstance(cell, str))
+        has_texts = any(issubclass(kind, str) for kind in set(map(type, column)))
+        return "\n".join(cell for cell in column if isinstance(cell, str)) if has_texts else ""
