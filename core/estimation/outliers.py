@@ -8,16 +8,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Booleans, Floats, Texts
-from ..deferred import linalg, special
+from ..arrays import Booleans, Floats, Integers, Texts
+from ..deferred import special
 from ..errors import InputError
 from ..i18n import tr
 from ..products import product
 from . import point_tests, statistics
-from .point_fit import Undetermined
+from .point_fit import RANK_TOLERANCE, Undetermined, orthonormal
+from .small_matrices import crossed, row_sums
 
 RULES = ("flag", "test", "sigma", "robust")
-_RANK_TOLERANCE = 1e-7
 # Residuals under this, in metres or m/yr, are rounding and no ground for suspicion.
 _NEGLIGIBLE = 1e-6
 _ROUNDS = 30
@@ -107,6 +107,8 @@ class PointModel:
     @cached_property
     def with_own_height_variance(self) -> PointModel:
         """Heights scatter more than plan positions. With one variance they would pass for outliers."""
+        if self.design.shape[1] < 3:
+            return self
         scale = point_tests.height_scale(self.misfits(self._resistant_weights), self._given, self._rounding)
         return self if scale == 1 else replace(self, whitening=self.whitening * [[1], [1], [scale]])
 
@@ -116,14 +118,13 @@ class PointModel:
         precision = np.sum(self.whitening**2, axis=(1, 2))
         typical = np.median(precision[precision > 0])
         weights = typical / np.maximum(precision, typical)
-        self._cofactors(weights)
+        distances = self._distances(weights)
         with contextlib.suppress(Undetermined):
             for _ in range(_ROUNDS):
-                wanted = 1 / (1 + (self._distances(weights) / _CAUCHY) ** 2)
+                wanted = 1 / (1 + (distances / _CAUCHY) ** 2)
                 if np.abs(wanted - weights).max() < _SETTLED:
                     break
-                self._cofactors(wanted)
-                weights = wanted
+                distances, weights = self._distances(wanted), wanted
         return weights
 
     def _settled(self, outlying: Booleans, level: float) -> Booleans:
@@ -143,7 +144,7 @@ class PointModel:
 
     def _p_values(self, used: Booleans) -> Floats:
         basis, weights = self._basis[0], used.astype(float)
-        leverage = np.tensordot(basis, self._cofactors(weights), 1) @ basis.transpose(0, 2, 1)
+        leverage = crossed(np.tensordot(basis, self._cofactors(weights), 1), basis)
         own = np.eye(basis.shape[1]) * self._given[:, :, None]
         cofactors = own + np.where(used, -1, 1)[:, None, None] * leverage
         return point_tests.p_values(self.misfits(weights), cofactors, used, self._rounding)
@@ -157,7 +158,7 @@ class PointModel:
 
     def _robust_weights(self) -> Floats:
         """IGG III from the resistant fit: 1 up to the distance a, a/r·((b − r)/(b − a))² up to b, then 0."""
-        sizes, weights = np.maximum(self._given.sum(axis=1), 1), self._resistant_weights
+        sizes, weights = self._sizes, self._resistant_weights
         if self._given.sum() <= self.design.shape[2]:
             return 1.0 * self._takes_part
         lower, upper = (np.sqrt(special.chdtri(sizes, level) / sizes) for level in (_LOWERED, _ZEROED))
@@ -177,29 +178,23 @@ class PointModel:
         """The RMS of each point's misfits, in units of a scale that outliers do not inflate (MAD)."""
         misfits = self.misfits(weights)
         # The smallest are those that the fit used up.
-        spare = np.sort(np.abs(misfits[self._given]))[self.design.shape[2] :]
-        scale = max(statistics.MAD_TO_SIGMA * np.median(spare) if len(spare) else 0, self._rounding)
-        return np.sqrt(np.sum(misfits**2, axis=1) / np.maximum(self._given.sum(axis=1), 1)) / scale
+        sizes = np.abs(misfits[self._given])
+        scale = max(statistics.MAD_TO_SIGMA * _median_above(sizes, self.design.shape[2]), self._rounding)
+        return np.sqrt(row_sums(misfits**2) / self._sizes) / scale
 
     def _cofactors(self, weights: Floats) -> Floats:
         """In the orthonormal basis, where the normal equations lose no digits."""
         count, dimension, size = self.design.shape
-        rows = (self._basis[0] * np.sqrt(weights)[:, None, None]).reshape(count * dimension, size)
+        rows = np.einsum("nap,n->nap", self._basis[0], np.sqrt(weights)).reshape(count * dimension, size)
         eigenvalues, vectors = np.linalg.eigh(product(rows.T, rows))
-        if size and eigenvalues[0] <= _RANK_TOLERANCE**2 * eigenvalues[-1]:
+        if size and eigenvalues[0] <= RANK_TOLERANCE**2 * eigenvalues[-1]:
             raise Undetermined
         return vectors / eigenvalues @ vectors.T
 
     @cached_property
     def _basis(self) -> tuple[Floats, Floats]:
         """The whitened design with orthonormal columns, and the matrix from their unknowns to x."""
-        whitened, size = self.whitening @ self.design, self.design.shape[2]
-        if not size:
-            return whitened, np.zeros((0, 0))
-        left, singular_values, right = linalg.svd(whitened.reshape(-1, size), full_matrices=False)
-        if len(singular_values) < size or singular_values[-1] <= _RANK_TOLERANCE * singular_values[0]:
-            raise Undetermined
-        return left.reshape(whitened.shape), right.T / singular_values
+        return orthonormal(self.whitening @ self.design)
 
     @cached_property
     def _whitened_values(self) -> Floats:
@@ -208,6 +203,10 @@ class PointModel:
     @cached_property
     def _given(self) -> Booleans:
         return self.whitening.any(axis=2)
+
+    @cached_property
+    def _sizes(self) -> Integers:
+        return np.maximum(self._given.sum(axis=1), 1)
 
     @cached_property
     def _takes_part(self) -> Booleans:
@@ -220,3 +219,12 @@ class PointModel:
     @cached_property
     def _rounding(self) -> float:
         return _NEGLIGIBLE * float(np.median(self.whitening.diagonal(axis1=1, axis2=2)[self._given]))
+
+
+def _median_above(values: Floats, skipped: int) -> float:
+    """Of all but so many of the smallest; 0 if none is left."""
+    if len(values) <= skipped:
+        return 0.0
+    middle, is_odd = divmod(len(values) + skipped, 2)
+    parted = np.partition(values, middle)
+    return float(parted[middle] if is_odd else (parted[middle] + parted[:middle].max()) / 2)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Booleans, Floats
 from ..deferred import linalg
-from . import statistics
+from . import small_matrices, statistics
 
-_RANK_TOLERANCE = 1e-7
+RANK_TOLERANCE = 1e-7
 _INDISPENSABLE = 1e-9
 # Residuals under this, in the unit of the observations, are rounding and no ground for suspicion.
 _NEGLIGIBLE = 1e-6
@@ -25,14 +26,39 @@ class Undetermined(Exception):
 class PointFit:
     """Arrays have a row for each point and a column for each of its equations."""
 
-    parameters: Floats
-    cofactors: Floats
-    residuals: Floats
-    """Fitted minus given."""
-    redundancy: Floats
-    prediction_errors: Floats
-    """The residual of each point in a fit without it; NaN where the rest cannot do without it."""
-    dof: int
+    basis: Floats
+    """The design with orthonormal columns."""
+    root: Floats
+    """From the unknowns of the basis to the parameters."""
+    given: Floats
+
+    @cached_property
+    def parameters(self) -> Floats:
+        return self.root @ self._projected
+
+    @cached_property
+    def cofactors(self) -> Floats:
+        return self.root @ self.root.T
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """Fitted minus given."""
+        return np.tensordot(self.basis, self._projected, 1) - self.given
+
+    @cached_property
+    def redundancy(self) -> Floats:
+        return np.clip(self._redundancy.diagonal(axis1=1, axis2=2), 0, 1)
+
+    @cached_property
+    def prediction_errors(self) -> Floats:
+        """The residual of each point in a fit without it; NaN where the rest cannot do without it."""
+        values, vectors = small_matrices.eigen(self._redundancy)
+        values[values[:, 0] <= _INDISPENSABLE] = np.nan
+        return np.einsum("nab,nb->na", vectors, np.einsum("nab,na->nb", vectors, self.residuals) / values)
+
+    @property
+    def dof(self) -> int:
+        return self.given.size - len(self.root)
 
     @property
     def sigma0(self) -> float | None:
@@ -49,27 +75,25 @@ class PointFit:
         limit = statistics.fisher_limit(statistics.level_of_each(significance, count), dimension, dof)
         return share / dimension / variance_without > limit
 
+    @cached_property
+    def _projected(self) -> Floats:
+        return np.tensordot(self.given, self.basis, 2)
 
-def fit_points(design: Floats, given: Floats, rank_tolerance: float = _RANK_TOLERANCE) -> PointFit:
+    @cached_property
+    def _redundancy(self) -> Floats:
+        return np.eye(self.given.shape[1]) - small_matrices.crossed(self.basis, self.basis)
+
+
+def fit_points(design: Floats, given: Floats) -> PointFit:
     """`design` is points × equations × parameters, with columns of comparable size."""
-    count, dimension, size = design.shape
-    left, singular_values, right = linalg.svd(design.reshape(-1, size), full_matrices=False)
-    if len(singular_values) < size or singular_values[-1] <= rank_tolerance * singular_values[0]:
-        raise Undetermined
-    projected = left.T @ given.ravel()
-    residuals = (left @ projected).reshape(given.shape) - given
+    return PointFit(*orthonormal(design), given)
 
-    left = left.reshape(design.shape)
-    redundancy = np.eye(dimension) - left @ left.transpose(0, 2, 1)
-    checked = np.linalg.eigvalsh(redundancy)[:, 0] > _INDISPENSABLE
-    errors = np.full(given.shape, np.nan)
-    errors[checked] = np.linalg.solve(redundancy[checked], residuals[checked, :, None])[..., 0]
-    root = right.T / singular_values
-    return PointFit(
-        parameters=root @ projected,
-        cofactors=root @ root.T,
-        residuals=residuals,
-        redundancy=np.clip(redundancy.diagonal(axis1=1, axis2=2), 0, 1),
-        prediction_errors=errors,
-        dof=count * dimension - size,
-    )
+
+def orthonormal(design: Floats) -> tuple[Floats, Floats]:
+    """The design with orthonormal columns, and the matrix from their unknowns to its own."""
+    if not (size := design.shape[2]):
+        return design, np.zeros((0, 0))
+    left, singular_values, right = linalg.svd(design.reshape(-1, size), full_matrices=False)
+    if len(singular_values) < size or singular_values[-1] <= RANK_TOLERANCE * singular_values[0]:
+        raise Undetermined
+    return np.ascontiguousarray(left).reshape(design.shape), right.T / singular_values

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Booleans, Floats
 from ..deferred import special
 from . import statistics
+from .small_matrices import eigen, row_sums
 
 # With fewer degrees of freedom a variance of their own would let large blunders pass.
 _FEWEST_DOF = 3.5
@@ -36,7 +37,12 @@ class _Squares(NamedTuple):
 
     def p_values(self, floor: float) -> Floats:
         size, dof = np.maximum(self.size, 1), np.maximum(self.dof, 0.5)
-        p_values = special.fdtrc(size, dof, self.own / size / np.maximum(self.others / dof, floor**2))
+        ratio = self.own / size / np.maximum(self.others / dof, floor**2)
+        # With two degrees of freedom above, as in the plane, F has a closed form.
+        is_plane = (size == 2).all()
+        p_values = (
+            np.exp(-dof / 2 * np.log1p(2 * ratio / dof)) if is_plane else special.fdtrc(size, dof, ratio)
+        )
         return np.where(self.dof > 0.5, p_values, 1.0)
 
 
@@ -61,17 +67,17 @@ def p_values(misfits: Floats, cofactors: Floats, used: Booleans, floor: float) -
 def height_scale(misfits: Floats, given: Booleans, floor: float) -> float:
     """The factor, at most 1, that makes the whitened misfits of heights as large as those in plan.
 
-    The misfits must be those of a fit that outliers do not drag.
+    The misfits, (n, 3), must be those of a fit that outliers do not drag.
     """
-    if misfits.shape[1] < 3 or min(given[:, 0].sum(), given[:, 2].sum()) < _FEWEST_FOR_A_MEDIAN:
+    if min(given[:, 0].sum(), given[:, 2].sum()) < _FEWEST_FOR_A_MEDIAN:
         return 1.0
     plan, up = (float(np.median(np.abs(misfits[:, axes][given[:, axes]]))) for axes in np.s_[:2, 2:])
     return plan / up if up > plan > floor else 1.0
 
 
 def _squares(misfits: Floats, cofactors: Floats, used: Booleans) -> _Squares:
-    values, vectors = np.linalg.eigh(cofactors)
+    values, vectors = eigen(cofactors)
     testable = values > statistics.UNCHECKED
     parts = np.einsum("nij,ni->nj", vectors, misfits) ** 2 / np.where(testable, values, np.inf)
-    own, size = parts.sum(axis=1), testable.sum(axis=1)
+    own, size = row_sums(parts), row_sums(1.0 * testable)
     return _Squares(own, size, np.sum(misfits[used] ** 2) - own * used, values[used].sum() - size * used)

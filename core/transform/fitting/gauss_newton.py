@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...arrays import Booleans, Floats
 from ...estimation.outliers import PointModel
-from ...estimation.point_fit import PointFit, Undetermined, fit_points
+from ...estimation.point_fit import PointFit, Undetermined, orthonormal
 
 _STEPS = 50
 _SETTLED = 1e-7
@@ -94,7 +95,7 @@ class Estimate:
     def covariance(self) -> Floats | None:
         return None if self.sigma0 is None else self.sigma0**2 * self.cofactors
 
-    @property
+    @cached_property
     def changes(self) -> Floats:
         """Of the free unknowns, if each point in turn is left out."""
         pulls = np.einsum("nba,nb->na", self.whitening, self.whitened.prediction_errors)
@@ -114,6 +115,7 @@ class Estimate:
 def solve(problem: Problem, points: Observations, weights: Floats, held: Mapping[str, float]) -> Estimate:
     """Gauss-Newton steps within the directions that the held parameters leave free."""
     unknowns, held = problem.start, {**held, **problem.built_in}
+    factored = basis = root = np.empty(0)
     for _ in range(_STEPS):
         fitted, by_unknowns, by_source = problem.evaluate(unknowns)
         forced, free = _constrained(problem.quantities(unknowns), held, len(unknowns))
@@ -124,7 +126,10 @@ def solve(problem: Problem, points: Observations, weights: Floats, held: Mapping
         whitening, variances = _whitening(points, by_source)
         scaled = whitening * np.sqrt(weights)[:, None, None]
         freed = np.tensordot(design, free, 1)
-        whitened = _least_squares(scaled @ freed, -np.einsum("nab,nb->na", scaled, misses))
+        # A linear model's design stays as it is.
+        if not np.array_equal(weighted := scaled @ freed, factored):
+            factored, (basis, root) = weighted, orthonormal(weighted)
+        whitened = PointFit(basis, root, -np.einsum("nab,nb->na", scaled, misses))
         step = forced + free @ whitened.parameters
         unknowns = unknowns + step
         change = max(np.abs(np.tensordot(design, step, 1)).max(), np.abs(forced).max())
@@ -136,12 +141,6 @@ def solve(problem: Problem, points: Observations, weights: Floats, held: Mapping
                 unknowns, cofactors, freed, residuals, whitening, variances, weights, whitened, dof
             )
     raise Unsettled
-
-
-def _least_squares(design: Floats, given: Floats) -> PointFit:
-    if design.shape[2]:
-        return fit_points(design, given)
-    return PointFit(np.zeros(0), np.zeros((0, 0)), -given, np.ones(given.shape), -given, given.size)
 
 
 def _constrained(quantities: list[Quantity], held: Mapping[str, float], size: int) -> tuple[Floats, Floats]:

@@ -11,6 +11,7 @@ from typing import Callable
 import numpy as np
 
 from ...arrays import Booleans, Floats
+from ...blas_threads import one_blas_thread
 from ...errors import InputError
 from ...estimation import statistics
 from ...estimation.outliers import Screening
@@ -42,6 +43,7 @@ class ModelSelection:
     screening: Screening = field(default_factory=Screening)
     progress: Progress = silent
 
+    @one_blas_thread()
     def run(self, names: Sequence[str], wanted: str | None) -> Fits:
         """Every model that can be solved. Raises `Undetermined` if the wanted one, or every one, cannot."""
         fits = self._each(names, wanted, 1.0 * ~self.points.is_check)
