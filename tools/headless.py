@@ -49,13 +49,15 @@ def start_qgis(profile: Path) -> Any:
 
     from .. import classFactory
     from ..core import i18n
+    from ..plugin.translator import catalogue_for
 
     Processing.initialize()
     application.plugin = classFactory(None)
     application.plugin.initProcessing()
     # English, whatever the machine's locale.
-    i18n.use_catalogue({})
-    application.processingRegistry().providerById("geodetic").refreshAlgorithms()
+    if catalogue_for(QgsApplication.locale()):
+        i18n.use_catalogue({})
+        application.processingRegistry().providerById("geodetic").refreshAlgorithms()
     return application
 
 
