@@ -19,5 +19,7 @@ def markov1(distance: Floats, scale_length: float) -> Floats:
 
 def markov2(distance: Floats, scale_length: float) -> Floats:
     """The second-order Gauss-Markov correlation, (1 + d/L)·exp(−d/L), which is smooth at d = 0."""
-    ratio = distance / scale_length
-    return (1 + ratio) * np.exp(-np.minimum(ratio, _FARTHEST))
+    exponent = distance / -scale_length
+    result = np.exp(np.maximum(exponent, -_FARTHEST))
+    result *= 1 - exponent
+    return result

@@ -8,6 +8,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ..arrays import Booleans
+from ..blas_threads import one_blas_thread
 from ..gravity.cell_errors import CellErrors
 from ..gravity.completion import CompletedGravity, completed_grid
 from ..gravity.dem import Dem
@@ -64,6 +65,7 @@ class SurveyGeoid:
     comparisons: tuple[Comparison, ...]
 
 
+@one_blas_thread()
 def from_gravity(
     gravity: GravityPoints | Grid,
     dem: Grid | Dem,

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..blas_threads import one_blas_thread
 from ..errors import InputError
 from ..gravity.cell_errors import CellErrors
 from ..gravity.disturbing import DisturbingPotential
@@ -42,6 +43,7 @@ class KthSettings(GeoidSettings):
             raise InputError(tr("The error variance of the anomalies must be positive."))
 
 
+@one_blas_thread()
 def kth(
     anomalies: Grid,
     heights: Grid,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..blas_threads import one_blas_thread
 from ..errors import InputError
 from ..gravity.anomalies import bouguer_plate
 from ..gravity.cell_errors import CellErrors
@@ -58,6 +59,7 @@ class StokesHelmertSettings(GeoidSettings):
         return self.kernel_degree or max(min(round(_DEGREE_TIMES_CAP / self.cap), self.degree), 2)
 
 
+@one_blas_thread()
 def stokes_helmert(
     anomalies: Grid,
     heights: Grid,

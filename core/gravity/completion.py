@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Booleans, rms
+from ..blas_threads import one_blas_thread
 from ..deferred import ndimage
 from ..errors import InputError
 from ..i18n import tr
@@ -38,6 +39,7 @@ class CompletedGravity:
     reduction: Reduction
 
 
+@one_blas_thread()
 def completed_grid(
     anomalies: Grid,
     heights: Grid,

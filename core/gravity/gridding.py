@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Booleans, Floats, Texts, rms
+from ..blas_threads import one_blas_thread
 from ..deferred import spatial
 from ..errors import InputError
 from ..estimation import statistics
@@ -82,6 +83,7 @@ class GriddedGravity:
         return rms(self.residuals[self.status == statistics.USED])
 
 
+@one_blas_thread()
 def grid_gravity(
     points: GravityPoints,
     nodes: Grid,

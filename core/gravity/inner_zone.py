@@ -12,6 +12,7 @@ from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers, Real
+from ..products import product
 from .dem import Blocks
 from .prisms import Effect, Rectangle
 
@@ -28,6 +29,8 @@ class InnerZone:
     flat_tops: bool
     """Each cell is a prism; otherwise the terrain is bilinear between the cells' middles."""
     are_samples: bool = False
+    are_alike: bool = False
+    """All stand at one place in their cells, and these are of one size."""
 
     @staticmethod
     def first_cell(places: Floats, half: Integers) -> NDArray[np.int64]:
@@ -38,25 +41,29 @@ class InnerZone:
         share, height = (_cell if self.flat_tops else _interpolated)(surface, *self.places.T)
         return np.where(share > 0, height, np.nan)
 
-    def integrals(self, effects: Sequence[Effect], surface: Blocks, heights: Floats, bend: bool) -> Floats:
-        """Effects × stations. `bend` lifts or lowers smooth terrain so that it passes through the station."""
+    def integrals(
+        self, effects: Sequence[Effect], surface: Blocks, ground: Floats, heights: Floats, bend: bool
+    ) -> Floats:
+        """Effects × stations, with `ground` from `height_of`.
+
+        `bend` lifts or lowers smooth terrain so that it passes through the station.
+        """
         if self.flat_tops:
             return self._of_prisms(effects, surface, heights[:, None, None])
-        low = self.first_cell(self.places, self.half) - self.places
+        low = (self.first_cell(self.places, self.half) - self.places)[self._distinct]
         high = low + 2 * self.half
         row, column, outward, areas = _triangle_nodes(
             low, high, _NODES_OF_SAMPLES if self.are_samples else _NODES
         )
         share, rise = self._rises(surface, heights, row, column)
-        own = np.nan_to_num(self.height_of(surface) - heights)[:, None]
-        steps, height = self.steps.astype(np.float32), heights[:, None].astype(np.float32)
+        own = np.nan_to_num(ground - heights)[:, None]
+        steps, height = self.steps[self._distinct].astype(np.float32), heights[:, None].astype(np.float32)
         squared = np.square(row * steps[:, :1]) + np.square(column * steps[:, 1:])
         areas *= steps.prod(axis=1, keepdims=True)
         if bend:
             rise -= own.astype(np.float32) * (1 - outward**2)
-            return np.array(
-                [np.sum(e.line(squared, rise, height) * (share * areas), axis=1) for e in effects]
-            )
+            sums = (np.sum(e.line(squared, rise, height) * (share * areas), axis=1) for e in effects)
+            return np.array([np.broadcast_to(one, len(heights)) for one in sums])
         (south, west), (north, east) = (low * self.steps).T, (high * self.steps).T
         results = []
         for effect in effects:
@@ -66,28 +73,27 @@ class InnerZone:
             results.append(level + np.sum((share * actual - flat) * areas, axis=1))
         return np.array(results)
 
+    @property
+    def _distinct(self) -> slice:
+        return slice(1 if self.are_alike else None)
+
     def _rises(self, surface: Blocks, heights: Floats, row: Floats, column: Floats) -> tuple[Real, Floats]:
         """At these offsets from the stations: whether there is terrain, and its height above the station."""
         first, size = self.first_cell(self.places, self.half) - 1, 2 * self.half + 2
         shares, around = (
             sliding_window_view(part, tuple(size))[first[:, 0], first[:, 1]] for part in surface.values
         )
-        start = (self.places - first - 0.5).astype(np.float32)
+        start = (self.places - first - 0.5)[self._distinct].astype(np.float32)
         down, across = row + start[:, :1], column + start[:, 1:]
         top, left = np.floor(down), np.floor(across)
-        cell = (top * int(size[1]) + left).astype(np.intp) + np.arange(0, around.size, size.prod())[:, None]
-        down -= top
-        across -= left
-        rises = (around - heights[:, None, None]).astype(np.float32).ravel()
-        slopes = np.diff(rises)
-        upper, lower = (rises[k:].take(cell) + slopes[k:].take(cell) * across for k in (0, size[1]))
-        rise, gapped = upper + (lower - upper) * down, ~shares.all(axis=(1, 2))
+        cell = (top * int(size[1]) + left).astype(np.intp)
+        rises = (around - heights[:, None, None]).astype(np.float32)
+        rise, gapped = _bilinear(rises, cell, down - top, across - left), ~shares.all(axis=(1, 2))
         if not gapped.any():
             return 1.0, rise
         share, places = np.ones_like(rise), self.places[gapped]
-        share[gapped], terrain = _interpolated(
-            surface, places[:, :1] + row[gapped], places[:, 1:] + column[gapped]
-        )
+        row, column = (np.broadcast_to(offsets, rise.shape)[gapped] for offsets in (row, column))
+        share[gapped], terrain = _interpolated(surface, places[:, :1] + row, places[:, 1:] + column)
         rise[gapped] = terrain - heights[gapped, None]
         return share, rise
 
@@ -100,6 +106,23 @@ class InnerZone:
         south, west = (rows - row) * length, (columns - column) * width
         base = Rectangle(west, west + width, south, south + length)
         return np.array([np.sum(share * e.prism(base, terrain - heights, heights), (1, 2)) for e in effects])
+
+
+def _bilinear(values: Floats, cell: Integers, down: Floats, across: Floats) -> Floats:
+    """Each station's window of values at its nodes. One row of nodes serves for all stations."""
+    count, rows, width = values.shape
+    if len(cell) == 1:
+        weights, nodes = np.zeros((rows * width, cell.size), np.float32), np.arange(cell.size)
+        for shift, share in ((0, 1 - down), (width, down)):
+            weights[cell + shift, nodes], weights[cell + shift + 1, nodes] = (
+                share * (1 - across),
+                share * across,
+            )
+        return product(values.reshape(count, -1), weights)
+    cell, flat = cell + np.arange(0, values.size, rows * width)[:, None], values.ravel()
+    slopes = np.diff(flat)
+    upper, lower = (flat[k:].take(cell) + slopes[k:].take(cell) * across for k in (0, width))
+    return upper + (lower - upper) * down
 
 
 def _triangle_nodes(low: Floats, high: Floats, count: int) -> tuple[Floats, Floats, Floats, Floats]:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Booleans, Floats, Real
+from ..blas_threads import one_blas_thread
 from ..errors import InputError
 from ..i18n import tr, translatable
 from ..progress import Progress, silent, stage
@@ -79,6 +80,7 @@ class TerrainEffects:
     warnings: tuple[str, ...]
 
 
+@one_blas_thread()
 def terrain_effects(
     dem: Grid | Dem,
     latitude: Floats,

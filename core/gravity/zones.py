@@ -21,6 +21,8 @@ from .reference_surface import ReferenceSurface
 _HALF_ZONE, _HALF_ZONE_OF_SAMPLES = 16, 8
 _HALF_INNER_ZONE = 3
 _TILE = 1024
+_GRAIN = 2.0**-20
+_FEWEST_ALIKE = 30
 _BLOCKS_AT_ONCE = 30_000  # so that the work stays in the processor's cache
 
 
@@ -46,6 +48,11 @@ class Zones:
     """Of a cell's mean, in which the errors of smaller zones and of fewer nodes cancel."""
 
     def __post_init__(self) -> None:
+        if self.are_samples:
+            # So that rounding does not tell apart those that stand alike in their cells.
+            self.places = (
+                np.minimum(np.rint(self.places / _GRAIN), np.divide(self.dem.shape, _GRAIN) - 1) * _GRAIN
+            )
         self.steps = np.column_stack(self.dem.steps_at(self.places[:, 0])[::-1])
         stretch = np.array(elongation(self.steps[:, 1], self.steps[:, 0]))
         self.half = 2 * np.rint(
@@ -97,8 +104,8 @@ class Zones:
         end = (self._first_block(places.max(axis=0), side) + 2 * self.half + 2) * side
         heights = self.dem.window(origin[0], end[0], origin[1], end[1])
         surfaces = self._surfaces(Blocks.of(heights), origin)
-        for part in _parts(stations, 200, stage(progress, 0, 0.4)):
-            self._inner(surfaces, origin, part)
+        for part, are_alike in _parts(places, 1, 300, stage(progress, 0, 0.4)):
+            self._inner(surfaces, origin, stations[part], are_alike)
         self._zones(surfaces, origin, stations, sides, stage(progress, 0.4, 1))
 
     def _surfaces(self, terrain: Blocks, origin: Integers) -> list[Blocks]:
@@ -110,9 +117,9 @@ class Zones:
         )
         return [terrain, Blocks(np.array([share, self.reference.on(*middles)], np.float32), terrain.side)]
 
-    def _inner(self, surfaces: list[Blocks], origin: Integers, stations: Integers) -> None:
-        places = self.places[stations] - origin
-        zone = InnerZone(places, self.steps[stations], self.inner_half, self.flat_tops, self.are_samples)
+    def _inner(self, surfaces: list[Blocks], origin: Integers, stations: Integers, are_alike: bool) -> None:
+        places, steps = self.places[stations] - origin, self.steps[stations]
+        zone = InnerZone(places, steps, self.inner_half, self.flat_tops, self.are_samples, are_alike)
         for index, surface in enumerate(surfaces):
             self.ground[index, stations] = zone.height_of(surface)
         given, ground = self.heights[stations], self.ground[0, stations]
@@ -121,7 +128,7 @@ class Zones:
             rows = [row for row, integral in enumerate(self.integrals) if integral.of_reference == index]
             effects = [self.integrals[row].effect for row in rows]
             self.sums[np.ix_(np.array(rows), stations)] += zone.integrals(
-                effects, surface, heights, bend=index == 0
+                effects, surface, self.ground[index, stations], heights, bend=index == 0
             )
 
     def _zones(
@@ -143,13 +150,13 @@ class Zones:
             ]
             first += 0 if inside else margin
             report = stage(progress, number / len(sides), (number + 1) / len(sides))
-            for part in _parts(np.arange(len(stations)), _BLOCKS_AT_ONCE // (4 * self.half.prod()), report):
-                self._zone(
-                    [view[:, first[part, 0], first[part, 1]] for view in windows], stations[part], side
-                )
+            size = _BLOCKS_AT_ONCE // (4 * self.half.prod())
+            for part, are_alike in _parts(self.places[stations], 2 * side, size, report):
+                blocks = [view[:, first[part, 0], first[part, 1]] for view in windows]
+                self._zone(blocks, stations[part], side, are_alike)
 
-    def _zone(self, surfaces: list[Floats], stations: Integers, side: int) -> None:
-        at, in_hole = self._footprint(stations, side)
+    def _zone(self, surfaces: list[Floats], stations: Integers, side: int, are_alike: bool) -> None:
+        at, in_hole = self._footprint(stations[:1] if are_alike else stations, side)
         height = self.heights[stations, None, None].astype(np.float32)
         shares = {math.inf: surfaces[0][0] * ~in_hole}
         if self.far is not None and 2 * side >= self.far.blocks.side:
@@ -197,7 +204,17 @@ def _windows(values: Floats, shape: Integers) -> Floats:
     return sliding_window_view(values, (len(values), *shape))[0].transpose(2, 0, 1, 3, 4)
 
 
-def _parts(items: Integers, size: int, progress: Progress) -> Iterator[Integers]:
-    for start in range(0, len(items), max(size, 1)):
-        progress(start / len(items))
-        yield items[start : start + max(size, 1)]
+def _parts(places: Floats, period: int, size: int, progress: Progress) -> Iterator[tuple[Integers, bool]]:
+    """About `size` at a time, and whether one's distances to the blocks around it serve for them all.
+
+    They do for stations in one row whose columns differ by multiples of `period`, as on a coarser grid.
+    """
+    keys = np.array([places[:, 1] % period, places[:, 0]])
+    order = np.lexsort(keys)
+    edges = np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1
+    are_alike, done = len(places) >= _FEWEST_ALIKE * (len(edges) + 1), 0
+    for group in np.split(order, edges) if are_alike else [np.arange(len(places))]:
+        for part in np.array_split(group, max(round(len(group) / max(size, 1)), 1)):
+            progress(done / len(places))
+            yield part, are_alike
+            done += len(part)
