@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Booleans, Floats, frozen
 from ...errors import InputError
 from ...i18n import tr
+from ...products import product
 from ...reference.pipelines import number_list
 from . import hull, polynomials, projective
 from .correction_surfaces import Surface
@@ -98,7 +99,9 @@ class PlaneTransformation:
             design = projective.evaluate(self.coefficients, self.perspective, reduced)[1]
             return design @ self.covariance @ design.transpose(0, 2, 1)
         terms = polynomials.terms((source_points - self.origin) / self.unit, self.degree)
-        half = (terms @ self.covariance.reshape(len(self.coefficients), -1)).reshape(len(terms), 2, -1, 2)
+        half = product(terms, self.covariance.reshape(len(self.coefficients), -1)).reshape(
+            len(terms), 2, -1, 2
+        )
         return np.einsum("natb,nt->nab", half, terms)
 
     def covers(self, source_points: Floats) -> Booleans:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Integers, Real
+from ...blas_threads import one_blas_thread
 from ...i18n import tr
 from ...reference.topocentric import axes_at
 from ...tables.columns import ELLIPSOIDAL_HEIGHT
@@ -16,6 +17,7 @@ from ..models.pipeline import PipelineTransformation
 from ..models.plane import PlaneTransformation
 
 _NOTICED = 0.01
+_ROWS_AT_ONCE = 10_000
 
 
 class Application:
@@ -70,10 +72,19 @@ class Application:
 
     def sigmas(self, coordinates: Floats, own: Floats) -> Floats:
         """East, north and up of each row's moved point, from its `own` covariance and the fit's."""
-        transformation = self._transformation
         given = np.flatnonzero(np.isfinite(coordinates[:, :2]).all(axis=1))
-        epochs = self._epochs_of(given)
-        before, after, _ = self.move.traced(coordinates[given], epochs)
+        parts = np.array_split(given, len(given) // _ROWS_AT_ONCE + 1)
+        found = np.vstack(
+            [self._sigmas(coordinates[rows], own[rows], self._epochs_of(rows)) for rows in parts]
+        )
+        result = np.full((len(coordinates), found.shape[1]), np.nan)
+        result[given] = found
+        return result
+
+    @one_blas_thread()
+    def _sigmas(self, coordinates: Floats, own: Floats, epochs: Real | None) -> Floats:
+        transformation = self._transformation
+        before, after, _ = self.move.traced(coordinates, epochs)
         source, ends = self._source(before, after), (self.move.start, self.move.end)
         size = source.shape[1]
         if size == 2:
@@ -86,14 +97,12 @@ class Application:
         of_fit = 0.0 if of_fit is None else of_fit
         if transformation.scatter is not None:
             of_fit = of_fit + _covariances(transformation.scatter, start_axes if self._inverse else end_axes)
-        of_points = _carried(start_axes.swapaxes(1, 2), np.nan_to_num(own[given, :size, :size]))
+        of_points = _carried(start_axes.swapaxes(1, 2), np.nan_to_num(own[:, :size, :size]))
         if self._inverse:
             total = _carried(np.linalg.pinv(slopes), of_points + of_fit)
         else:
             total = _carried(slopes, of_points) + of_fit
-        result = np.full((len(coordinates), size), np.nan)
-        result[given] = np.sqrt(np.abs(_carried(end_axes, total).diagonal(axis1=1, axis2=2)))
-        return result
+        return np.sqrt(np.abs(_carried(end_axes, total).diagonal(axis1=1, axis2=2)))
 
     def covers(self, places: Floats) -> bool:
         """Whether these map coordinates all lie among the common points."""
@@ -139,4 +148,6 @@ def _covariances(sigmas: Floats, axes: Floats) -> Floats:
 
 
 def _carried(matrices: Floats, covariances: Floats) -> Floats:
+    if not covariances.any() and np.isfinite(matrices).all():
+        return covariances
     return matrices @ covariances @ matrices.swapaxes(-1, -2)

@@ -251,4 +251,5 @@ def _typed(name: str, values: Any, kept: QgsField | None) -> tuple[QgsField, Any
 
 def _is_key(values: Any) -> bool:
     """A GeoPackage takes a column called fid for its primary key."""
-    return all(isinstance(value, (int, np.integer)) for value in values) and len(set(values)) == len(values)
+    are_whole = all(issubclass(kind, (int, np.integer)) for kind in set(map(type, values)))
+    return are_whole and len(set(values)) == len(values)
