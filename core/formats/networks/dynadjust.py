@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import functools
+import itertools
 import math
 import re
 from collections import defaultdict
@@ -53,16 +54,22 @@ def convert(survey: Survey, geoid: dict[str, list[float]], builder: NetworkBuild
         )
     _add_stations(_each_once(survey.stations, builder), geoid, builder)
     to_transform: dict[str, list[tuple[Row, float]]] = defaultdict(list)
-    for number, found in enumerate(survey.measurements, 1):
-        with at_line(int(str(found.line))):
-            rows = (
-                _add_cluster(found, builder)
-                if found.members
-                else [_add_sight(found, sight, number, builder) for sight in found.sights]
-            )
-            for row in rows if found.ignored else ():
-                row["use"] = "no"
-            if found.members and found.frame and found.frame.upper() != survey.frame.upper():
+    foreign = {one.frame for one in survey.measurements if one.members} - {""}
+    foreign = {frame for frame in foreign if frame.upper() != survey.frame.upper()}
+    for number, (found, plain) in enumerate(zip(survey.measurements, _plain_baselines(survey)), 1):
+        if plain:
+            rows = [builder.add_weighted_vector(found.members[0][0], *plain)]
+        else:
+            with at_line(int(str(found.line))):
+                rows = (
+                    _add_cluster(found, builder)
+                    if found.members
+                    else [_add_sight(found, sight, number, builder) for sight in found.sights]
+                )
+        for row in rows if found.ignored else ():
+            row["use"] = "no"
+        if found.members and found.frame in foreign:
+            with at_line(int(str(found.line))):
                 to_transform[found.frame].extend((row, _year(found.epoch)) for row in rows)
     for frame, dated in to_transform.items():
         into_frame(dated, frame, survey.frame, builder)
@@ -185,16 +192,33 @@ def _add_sight(found: Measurement, sight: Sight, number: int, builder: NetworkBu
     return row
 
 
+def _plain_baselines(survey: Survey) -> list[tuple[list[float], list[float]] | None]:
+    """For each sound single baseline that needs no axes, its components and the upper half of its covariance.
+
+    Most networks are made of these.
+    """
+    every = survey.measurements
+    result: list[tuple[list[float], list[float]] | None] = [None] * len(every)
+    places = [
+        at
+        for at, one in enumerate(every)
+        if one.letter == "G" and one.form == "XYZ" and len(one.members) == 1
+    ]
+    scales = np.array([every[at].scales for at in places]).reshape(-1, 4)
+    blocks = np.array([every[at].covariance for at in places]).reshape(-1, 9)
+    upper = blocks[:, [0, 1, 2, 4, 5, 8]] * (scales[:, :1] * scales[:, 1:2])
+    is_plain = (scales[:, 2:] == scales[:, 1:2]).all(axis=1) & (np.hstack([scales, blocks[:, ::4]]) > 0).all(
+        axis=1
+    )
+    for at, covariance in itertools.compress(zip(places, upper.tolist()), is_plain.tolist()):
+        result[at] = every[at].members[0][1], covariance
+    return result
+
+
 def _add_cluster(found: Measurement, builder: NetworkBuilder) -> list[Row]:
     rows, turns = [], []
     if min(found.scales) <= 0:
         raise ValueError(found.scales)
-    if found.letter == "G" and found.form == "XYZ" and len(set(found.scales[1:])) == len(found.members) == 1:
-        # Most networks are made of these, and they need no axes.
-        (ends, (dx, dy, dz)), scale = found.members[0], found.scales[0] * found.scales[1]
-        row = builder.add("vector", ends[0], ends[1], dx=dx, dy=dy, dz=dz)
-        builder.weigh_vector(row, (found.covariance * scale).tolist(), found.line)
-        return [row]
     stretch = np.sqrt(np.array(found.scales)[[2, 1, 3]] * found.scales[0])
     for ends, values in found.members:
         point, turn = builder.points.get(ends[0], {}), np.eye(3)
