@@ -35,6 +35,7 @@ _FORMATS: tuple[tuple[str, Callable[[str], bool], type[Reader]], ...] = (
     ("Topcon GTS-6", gts6.recognises, gts6.Gts6),
 )
 _JOBXML = "Trimble JobXML"
+_LINE_NOISE = bytes([0, 1, *range(4, 9), *range(0x0E, 0x1C)])
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f]")
 
 
@@ -153,8 +154,8 @@ def _text(content: bytes) -> str:
     """In any encoding, and with whatever a serial line has put into it."""
     if content.startswith((b"\xff\xfe", b"\xfe\xff")):
         return content.decode("utf-16", "replace").replace("\r\n", "\n")
-    content = re.sub(rb"\r+\n|\n\r", b"\n", content.replace(b"\x02", b"\x1c").replace(b"\x03", b"\x1d"))
-    content = re.sub(rb"[\x00\x01\x04-\x08\x0e-\x1b]", b"", content)
+    content = re.sub(rb"\r+\n|\n\r", b"\n", content) if b"\r" in content else content
+    content = content.translate(bytes.maketrans(b"\x02\x03", b"\x1c\x1d"), _LINE_NOISE)
     try:
         text = decode(content)[0]
     except InputError:
