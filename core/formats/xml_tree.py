@@ -19,7 +19,7 @@ from . import xml_runs
 
 MAX_BYTES = 500_000_000
 MAX_DEPTH = 32
-_CHUNK, _SMALL_CHUNK = 1 << 20, 1 << 18
+_CHUNK, _STREAMED_CHUNK = 1 << 20, 1 << 18
 LARGEST = 1e30
 _PLAIN_START = re.compile(rb"(?:\xef\xbb\xbf)?(?:\s|<\?[^>]*>|<!--(?:[^-]|-[^-])*-->)*<\w")
 
@@ -75,12 +75,12 @@ def stream_children(
     runs: dict[str, xml_runs.Run] = {}
     keys = itertools.count()
     with open(path, "rb") as file:
-        chunk = file.read(_SMALL_CHUNK)
+        chunk = file.read(_STREAMED_CHUNK)
         # Entities can only be declared in a document type, which comes before the root.
         if size > MAX_BYTES or not _PLAIN_START.match(chunk):
             raise unusual
         while chunk:
-            following = file.read(_SMALL_CHUNK)
+            following = file.read(_STREAMED_CHUNK)
             try:
                 parser.feed(xml_runs.without_runs(chunk, record, runs, keys))
                 if not following:

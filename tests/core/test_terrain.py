@@ -171,3 +171,21 @@ def test_the_far_zone_by_fft_changes_no_correction(monkeypatch, step, relief):
     errors = [(found.values[TC][:180] - exact.values[TC]) / MILLIGAL for found in (points, samples)]
     # Samples count only in the mean of a cell.
     assert np.abs(errors[0]).max() < 0.04 and np.abs(errors[1].reshape(-1, 9).mean(axis=1)).max() < 0.1
+
+
+@pytest.mark.parametrize(("columns_apart", "flat_tops"), [(1, False), (3, False), (0.5, False), (1, True)])
+def test_samples_on_a_grid_share_their_geometry_and_keep_their_values(monkeypatch, columns_apart, flat_tops):
+    heights = 2500 + 500 * rough_field((24, 400), 3, slope=1.9)
+    heights[10:13, 50:60] = np.nan
+    dem, settings = grid(heights, 50, 77, 1 / 120), TerrainSettings(radius=20e3, flat_tops=flat_tops)
+    latitude = dem.south + np.array([0, 7.5, 11, 16.3])[:, None] * dem.latitude_step
+    longitude = dem.west + columns_apart * np.arange(130) * dem.longitude_step
+    kinds, parts = set(), zones._parts
+    monkeypatch.setattr(zones, "_parts", lambda *given: (kinds.add(one[1]) or one for one in parts(*given)))
+    shared = terrain_effects(dem, latitude, longitude, settings=settings, are_samples=True)
+    assert True in kinds
+    monkeypatch.setattr(zones, "_FEWEST_ALIKE", 10**9)
+    single = terrain_effects(dem, latitude, longitude, settings=settings, are_samples=True)
+    for effect, tolerance in zip(TerrainEffect, (1e-3 * MILLIGAL, 1e-3 * MILLIGAL, 1e-6, 1e-6)):
+        np.testing.assert_allclose(shared.values[effect], single.values[effect], rtol=0, atol=tolerance)
+    np.testing.assert_allclose(shared.coverage, single.coverage, atol=1e-6)

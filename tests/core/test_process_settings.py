@@ -1,6 +1,9 @@
+import gc
+
 import pytest
 
 from geodetic_control.core import Cancelled, blas_threads, network
+from geodetic_control.core.process_settings import rare_collections
 from geodetic_control.examples.simulated_network import simulate
 
 
@@ -36,3 +39,15 @@ def test_the_last_of_two_overlapping_runs_restores_the_setting(counts):
         first.__exit__(None, None, None)
         assert counts() == {1}
     assert counts() == before
+
+
+@pytest.mark.parametrize("first", [700, 0])
+def test_collections_are_rare_and_a_collector_that_is_off_stays_off(first):
+    before = gc.get_threshold()
+    gc.set_threshold(first, 9, 8)
+    try:
+        with rare_collections():
+            assert gc.get_threshold()[0] > 100 * first if first else gc.get_threshold()[0] == 0
+        assert gc.get_threshold()[:2] == (first, 9)
+    finally:
+        gc.set_threshold(*before)
