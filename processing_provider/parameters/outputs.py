@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
+    QgsDataSourceUri,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingOutputLayerDefinition,
@@ -139,8 +140,7 @@ class LayerOutput(_Destination):
                 if ending == ".dxf":
                     written = write_dxf(draft, final, features)
                 else:
-                    table = f"ogr:dbname='{draft}' table=\"{layer}\" (geom)"
-                    target = str(draft) if layer in (None, _layer_name(draft)) else table
+                    target = str(draft) if layer in (None, _layer_name(draft)) else _table_uri(draft, layer)
                     written = write_features(job, self.name, target, features, str(final))[1]
                     self._take_name(draft)
                 if ending in (".geojson", ".json"):
@@ -265,11 +265,21 @@ def _excel_mark(job: Job) -> str:
 def _place(destination: str) -> Place | None:
     """None for what is no file: a memory layer, or a table of a database."""
     if match := _GEOPACKAGE_TABLE.fullmatch(destination):
-        return Place(Path(match[1] or match[3]), match[2] or match[4])
+        if match[3]:
+            return Place(Path(match[3]), match[4])
+        return Place(Path(QgsDataSourceUri(destination.partition(":")[2]).database()), match[2])
     if destination in ("", QgsProcessing.TEMPORARY_OUTPUT) or _NOT_A_PLAIN_FILE.search(destination):
         return None
     path = Path(destination)
     return Place(path, (_layer_name(path) or path.stem) if path.suffix.lower() == ".gpkg" else None)
+
+
+def _table_uri(path: Path, layer: str | None) -> str:
+    """QGIS escapes the quotes and backslashes of the path."""
+    uri = QgsDataSourceUri()
+    uri.setDatabase(str(path))
+    uri.setDataSource("", layer, "geom")
+    return f"ogr:{uri.uri()}"
 
 
 def _layer_name(path: Path) -> str:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import struct
 from pathlib import Path
 from typing import Any, Callable
 
-from osgeo import gdal, ogr
+from osgeo import gdal
 
 from ...core.errors import InputError
 from ...core.files import reading
 from ...core.i18n import tr
 from ..gdal_errors import checked
+from ..sql import literal, quoted
 
+_EXTENT = "min_x, min_y, max_x, max_y"
 _REGISTERS = ("gpkg_contents", "gpkg_geometry_columns")
 
 
@@ -37,7 +40,7 @@ class Transaction:
     """Nothing is changed until `commit`."""
 
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self._path, self._attached = path, 0
         self._dataset = self._checked(lambda: gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE))
         self._succeed(self._dataset.StartTransaction)
 
@@ -48,15 +51,18 @@ class Transaction:
         for index in reversed(range(target.GetLayerCount())):
             if target.GetLayer(index).GetName().casefold() == name.casefold():
                 self._succeed(functools.partial(target.DeleteLayer, index))
-        options = [f"FID={layer.GetFIDColumn()}", f"GEOMETRY_NAME={layer.GetGeometryColumn() or 'geom'}"]
+        shape = layer.GetGeometryColumn()
+        options = [f"FID={layer.GetFIDColumn()}", f"GEOMETRY_NAME={shape or 'geom'}", "SPATIAL_INDEX=NO"]
         # CopyLayer would start a transaction of its own.
         copy = self._checked(
             lambda: target.CreateLayer(name, layer.GetSpatialRef(), layer.GetGeomType(), options)
         )
         self._succeed(lambda: copy.CreateFields(layer.schema))
-        self._succeed(lambda: any(copy.CreateFeature(_copied(row, copy)) for row in layer))
         self._succeed(copy.SyncToDisk)
-        self._succeed(lambda: copy.GetFeatureCount() != layer.GetFeatureCount())
+        self._copy_rows(draft, layer, copy)
+        # GDAL's own count of the copy may be stale.
+        ((count, _),) = self._query(f"SELECT count(*), 0 FROM main.{quoted(copy.GetName())}")  # nosec B608
+        self._succeed(lambda: count != layer.GetFeatureCount())
         # A project may know a layer only as the file's first or second, so each keeps its place.
         for register, place in places.items():
             if place is not None and (row := self._row_of(name, register)) is not None:
@@ -72,6 +78,33 @@ class Transaction:
                 self._checked(self._dataset.RollbackTransaction)
             with contextlib.suppress(InputError):
                 self._checked(lambda: setattr(self, "_dataset", None))
+
+    def _copy_rows(self, draft: Path, source: Any, target: Any) -> None:
+        """Within SQLite, which is several times as fast as feature by feature."""
+        # A transaction cannot let go of a database, so each draft has its own name.
+        self._attached += 1
+        schema, name, shape = f"draft{self._attached}", target.GetName(), source.GetGeometryColumn()
+        self._query(f"ATTACH DATABASE {literal(str(draft))} AS {schema}")
+        own, new = (
+            [quoted(layer.GetFIDColumn()), *(quoted(field.GetName()) for field in layer.schema)]
+            for layer in (source, target)
+        )
+        if shape:
+            # Bytes 5 to 8 of a geometry hold the number that its CRS has in the file.
+            systems = self._query("SELECT table_name, srs_id FROM main.gpkg_geometry_columns")
+            system = struct.pack("<i", int(dict(systems)[name])).hex()
+            own.append(
+                f"CAST(substr({quoted(shape)}, 1, 4) || X'{system}' || substr({quoted(shape)}, 9) AS BLOB)"
+            )
+            new.append(quoted(shape))
+        rows = f"SELECT {', '.join(own)} FROM {schema}.{quoted(source.GetName())}"  # nosec B608
+        self._query(f"INSERT INTO main.{quoted(name)} ({', '.join(new)}) {rows}")
+        if shape:
+            self._query(f"SELECT CreateSpatialIndex({literal(name)}, {literal(shape)}), 0")
+            self._query(
+                f"UPDATE main.gpkg_contents SET ({_EXTENT}) = (SELECT {_EXTENT} FROM {schema}.gpkg_contents) "  # nosec B608
+                f"WHERE table_name = {literal(name)}"
+            )
 
     def _row_of(self, name: str, register: str) -> int | None:
         rows = self._query(f"SELECT table_name, rowid + 0 FROM {register}")  # nosec B608
@@ -93,13 +126,6 @@ class Transaction:
 
     def _checked(self, call: Callable[[], Any]) -> Any:
         return checked(call, _locked(self._path))
-
-
-def _copied(row: Any, layer: Any) -> Any:
-    copy = ogr.Feature(layer.GetLayerDefn())
-    copy.SetFrom(row)
-    copy.SetFID(row.GetFID())
-    return copy
 
 
 def _locked(path: Path) -> str:

@@ -1,5 +1,7 @@
 """Large GeoPackages take a shorter way in and out, which must give what QGIS's own way gives."""
 
+import contextlib
+import gc
 import sqlite3
 
 import numpy as np
@@ -13,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from support.data import OWN
+from support.data import OWN, write_csv
 
 PLANE = OWN / "stored" / "transformation_v1_plane_tin.json"
 
@@ -131,3 +133,77 @@ def test_a_packed_index_passes_sqlites_own_check_and_finds_every_box(qgis, count
     file.execute("INSERT INTO tree VALUES (0, 1, 2, 3, 4)")
     assert file.execute("SELECT rtreecheck('tree')").fetchone() == ("ok",)
     file.close()
+
+
+@pytest.mark.parametrize(("count", "width"), [(0, 3), (1, 3), (333, 3), (334, 3), (1000, 1), (3, 600)])
+def test_statements_of_many_rows_keep_every_cell(qgis, count, width):
+    from geodetic_control.processing_provider.layers.vector.sqlite_rows import insert
+    from geodetic_control.processing_provider.sql import quoted
+
+    columns = {f'a"{at}': range(at * count, (at + 1) * count) for at in range(width)}
+    file = sqlite3.connect(":memory:")
+    file.execute(f"CREATE TABLE t ({', '.join(map(quoted, columns))})")
+    insert(file, "t", columns)
+    assert file.execute("SELECT * FROM t ORDER BY rowid").fetchall() == list(zip(*columns.values()))
+    file.close()
+
+
+@pytest.mark.parametrize("name", ["geom", "GEOM"])
+def test_an_attribute_with_the_name_of_the_geometry_column(run, rows, monkeypatch, tmp_path, name):
+    from support.running import memory_layer
+
+    layer = memory_layer("Point", None, f"{name}:string", [(f"POINT ({k} 5)", f"p{k}") for k in range(9)])
+    for many in (10**9, 1):
+        monkeypatch.setattr(rows, "MANY_ROWS", many)
+        file = tmp_path / f"{many}.gpkg"
+        for output in (file, file, f"{file}|layername=second"):
+            moved = run("applytransformation", INPUT=layer, TRANSFORMATION=PLANE, OUTPUT=output).layer()
+            found = [(one[f"{name}_in"], one.hasGeometry()) for one in moved.getFeatures()]
+            assert found == [(f"p{k}", True) for k in range(9)]
+
+
+def test_a_run_restores_the_garbage_collector_even_if_it_fails(run, refusal, tmp_path):
+    before, path = gc.get_threshold(), source(tmp_path / "in.gpkg", ["POINT (1 2)"])
+    run("applytransformation", INPUT=path, TRANSFORMATION=PLANE)
+    assert refusal("applytransformation", INPUT=path, TRANSFORMATION=path)
+    assert gc.get_threshold() == before and before[0] < 10_000
+
+
+@pytest.mark.parametrize("count", [3, 2500])
+def test_a_layer_in_a_shared_geopackage_is_as_in_a_file_of_its_own(run, tmp_path, count):
+    places = np.random.default_rng(0).uniform(-900, 900, (count, 2)).tolist()
+    cells = [[f"п'{k}", *one, k % 2 or ""] for k, one in enumerate(places)]
+    given = write_csv(tmp_path / "p.csv", "id,east,north,it's", cells)
+    (folder := tmp_path / "Bob's карта").mkdir()
+    shared, request = folder / "all.gpkg", QgsFeatureRequest().setFilterRect(QgsRectangle(-999, -999, 0, 999))
+    # The file numbers each new CRS, and so the second otherwise than a draft does.
+    for name, meridian in (("first", 40), ("сеть; it's", 41), ("first", 42)):
+        settings = {"INPUT": given, "CRS": f"PROJ:+proj=tmerc +lon_0={meridian} +ellps=krass"}
+        alone = run("importpoints", **settings, OUTPUT=tmp_path / f"{meridian}.gpkg").layer()
+        escaped = str(shared).replace("'", "\\'")
+        forms = (f"{shared}|layername={name}", f"ogr:dbname='{escaped}' table=\"{name}\" (geom)")
+        layer = run("importpoints", **settings, OUTPUT=forms[meridian % 2]).layer()
+        assert content(layer) == content(alone) and layer.crs() == alone.crs()
+        assert layer.extent() == alone.extent()
+        assert len(list(layer.getFeatures(request))) == sum(east < 0 for east, _ in places)
+        with contextlib.closing(sqlite3.connect(shared)) as file:
+            systems = dict(file.execute("SELECT table_name, srs_id FROM gpkg_geometry_columns"))
+            blobs = [blob for (blob,) in file.execute(f'SELECT geom FROM "{name}"')]
+            assert {int.from_bytes(blob[4:8], "little") for blob in blobs} == {systems[name]}
+            assert file.execute(f'SELECT count(*) FROM "rtree_{name}_geom"').fetchone() == (count,)
+            counts = dict(file.execute("SELECT table_name, feature_count FROM gpkg_ogr_contents"))
+            assert set(counts.values()) <= {count, None}
+            assert file.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+    assert len(set(systems.values())) == 2
+    assert layer.dataProvider().addFeatures([QgsFeature(layer.fields())])[0]
+    assert QgsVectorLayer(layer.source()).featureCount() == count + 1
+
+
+def test_no_algorithm_has_more_layers_than_sqlite_attaches_at_once(qgis):
+    algorithms = qgis.processingRegistry().providerById("geodetic").algorithms()
+    sinks = [
+        sum(one.type() == "sink" for one in each.parameterDefinitions())
+        for each in algorithms
+        if each.groupId() != "models"
+    ]
+    assert 3 < max(sinks) <= 10

@@ -19,10 +19,11 @@ import numpy as np
 from qgis.core import QgsFields, QgsProviderRegistry, QgsVectorLayer, QgsWkbTypes
 
 from ....core.arrays import Floats
+from ...sql import quoted
 from ..read_back import Written
 from . import sqlite_rtree
 from .geometry import NO_SHAPES, Shapes, UniformWkb
-from .sqlite_rows import insert, quoted
+from .sqlite_rows import insert
 
 MANY_ROWS = 2000
 _ROWS_AT_ONCE = 20_000
@@ -106,6 +107,8 @@ def add_rows(
 ) -> Written:
     """Into the only layer of a new file, which QGIS has left empty. Failures are `sqlite3.Error`."""
     with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as file:
+        # The file is a draft, which is forced to the disk when it is put in place.
+        file.execute("PRAGMA synchronous = OFF")
         file.execute("BEGIN")
         table, shape = _table(file, None)
         # They call functions that only GDAL defines, and would update the index and the count row by row.

@@ -7,12 +7,10 @@ import sqlite3
 from collections.abc import Iterable
 from typing import Any
 
+from ...sql import quoted
+
 # The least that any build of SQLite allows in one statement.
 _MOST_VALUES = 999
-
-
-def quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 def insert(

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Floats, Integers
-from .sqlite_rows import insert, quoted
+from ...sql import quoted
+from .sqlite_rows import insert
 
 _CELL = np.dtype([("key", ">i8"), ("box", ">f4", 4)])
 _HEAD = struct.Struct(">HH")

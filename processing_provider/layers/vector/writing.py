@@ -91,6 +91,14 @@ class Features:
         back = table.conversions.get(header)
         return values if back is None else back(np.asarray(values, dtype=float))
 
+    def geopackage_names(self) -> dict[str, str]:
+        """An attribute may not have the name of the geometry's column."""
+        taken, ending = set(map(str.casefold, self.columns)), "_in"
+        while f"geom{ending}" in taken:
+            ending += "_in"
+        is_spatial = self.shapes is not NO_SHAPES
+        return {name: name + ending for name in self.columns if name.casefold() == "geom" and is_spatial}
+
     def shapefile_names(self) -> dict[str, str]:
         """Names of ten bytes. Those that fit stay, and results come before the input's attributes."""
         names = {name: name for name in self.columns if short_name(name) == name}
@@ -117,7 +125,7 @@ def write_features(
     A run can be cancelled while it writes a draft or a temporary layer, but not where it appends.
     """
     ending = Path(shown_as).suffix.lower()
-    names = features.shapefile_names() if ending == ".shp" else {}
+    names = {".shp": features.shapefile_names, ".gpkg": features.geopackage_names}.get(ending, dict)()
     fields, columns = QgsFields(), []
     for name, values in features.columns.items():
         definition, values = _typed(names.get(name, name), values, features.fields.get(name))
