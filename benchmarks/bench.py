@@ -91,6 +91,15 @@ class Bench:
             self.say(f"FAILED: {failure}")
             self.faults.append(str(failure).splitlines()[0])
 
+    @contextmanager
+    def busy_core(self) -> Iterator[None]:
+        """Another program uses one core meanwhile."""
+        with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as other:
+            try:
+                yield
+            finally:
+                other.kill()
+
     def call(self, label: str, side: Callable[..., Answer], package: str = "", **arguments: Any) -> Run:
         """A Python side. One that needs a `package` from PyPI runs in the peers' environment."""
         python = self._python_with(package) if package else sys.executable

@@ -16,7 +16,6 @@ from .worker import timed
 _SOURCE, _TARGET = "EPSG:28413", "EPSG:28414"
 _CORNER, _CITY = (13_640_000, 4_780_000), 20_000
 _SHAPES = {"parcels": 20, "contours": 1000, "points": 1}
-_MOST_FEATURES = 2_000_000
 _OUTPUTS = {"GeoPackage": "moved.gpkg", "memory": ""}
 _BY_US = {"algorithm": "geodetic:applytransformation", "TRANSFORMATION": "polynomial.json"}
 _BY_QGIS = {"algorithm": "native:reprojectlayer", "TARGET_CRS": _TARGET}
@@ -27,9 +26,6 @@ def polynomial(bench: Bench) -> None:
     """a third-order polynomial on a million vertices in a GeoPackage"""
     for shape, vertices in _SHAPES.items():
         count = max(round(1e6 * bench.scale / vertices), 1)
-        if count > _MOST_FEATURES:
-            bench.say(f"left out: {count:,} {shape}")
-            continue
         bench.say(f"{count:,} {shape}, vertices in each: {vertices}")
         _write_layer(bench.folder / "layer.gpkg", count, vertices)
         _write_transformation(bench.folder / "polynomial.json")
@@ -110,7 +106,7 @@ def _write_layer(path: Path, count: int, vertices: int) -> None:
     system.SetFromUserInput(_SOURCE)
     path.unlink(missing_ok=True)
     file = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
-    layer = file.CreateLayer("layer", system, kind)
+    layer = file.CreateLayer("layer", system, kind, ["SPATIAL_INDEX=NO"])
     layer.CreateField(ogr.FieldDefn("name", ogr.OFTString))
     layer.StartTransaction()
     for number, middle in enumerate(np.random.default_rng(0).uniform(0.1, 0.9, (count, 2)) * _CITY + _CORNER):

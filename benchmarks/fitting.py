@@ -1,4 +1,4 @@
-"""Fits to many common points, and velocities of many stations, against the simulation's own truth."""
+"""Fits to many common points, and velocities of many stations, beside a busy core."""
 
 from __future__ import annotations
 
@@ -18,14 +18,16 @@ def common_points(bench: Bench) -> None:
     """the best of nine plane models for 10,000 simulated common points, without and with a TIN"""
     count = max(round(10_000 * bench.scale), 500)
     for label, distortion, seconds in ((OURS, None, 1.1), (f"{OURS}, with a TIN", "tin", 2.0)):
-        run = bench.call(label, fitted, count=count, distortion=distortion)
+        with bench.busy_core():
+            run = bench.call(label, fitted, count=count, distortion=distortion)
         bench.agree("errors at new points, m", run.answer["errors"], 5 * _NOISE)
         bench.at_most("seconds of processor time", run.processor_seconds, seconds)
 
 
 def velocities(bench: Bench) -> None:
     """velocities of 2,500 simulated stations with 20 positions each"""
-    run = bench.call(OURS, estimated, count=max(round(2500 * bench.scale), 10))
+    with bench.busy_core():
+        run = bench.call(OURS, estimated, count=max(round(2500 * bench.scale), 10))
     bench.agree("velocities, m/yr", run.answer["errors"], 0.003)
     bench.at_most("seconds of processor time", run.processor_seconds, 2.6)
 

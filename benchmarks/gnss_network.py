@@ -32,12 +32,14 @@ def gnss(bench: Bench) -> None:
     bench.say(f"reading the XML {parts['reading']:.2f} s, adjusting {parts['adjusting']:.2f} s")
     bench.at_most("reading over adjusting", parts["reading"] / parts["adjusting"], 2)
     ours = bench.call(f"{OURS}, a PyQGIS script", in_qgis)
+    bench.call(f"{OURS}, again onto its files", in_qgis, keeps_files=True)
     layers = ours.answer["adjustnetwork"] - parts["adjusting"]
     bench.at_most("layers in and out over adjusting", layers / parts["adjusting"], 1)
     bench.agree("sigma of unit weight less 1", ours.answer["sigma0"] - 1, 3 / side)
     if not bench.enlarged:
         seconds, squares = _dynadjust(bench)
         bench.agree("χ², relative", ours.answer["sigma0"] ** 2 * ours.answer["dof"] / squares - 1, 1e-3)
+        bench.say(f"share of DynAdjust's time in a QGIS that is running: {ours.seconds / seconds:.3g}")
         bench.at_most("share of DynAdjust's time", ours.process_seconds / seconds, 0.5)
 
 
@@ -52,12 +54,12 @@ def in_core() -> Answer:
     return {"reading": reading, "adjusting": time.perf_counter() - start}
 
 
-def in_qgis() -> Answer:
+def in_qgis(keeps_files: bool = False) -> Answer:
     _running.append(headless.start_qgis(Path("profile.d").absolute()))
     import processing
 
     files = {name: Path(f"{name.lower()}.gpkg").absolute() for name in ("OUTPUT", "RESIDUALS")}
-    for path in files.values():
+    for path in () if keeps_files else files.values():
         path.unlink(missing_ok=True)
     tables = dict.fromkeys(("POINTS", "OBSERVATIONS"), "TEMPORARY_OUTPUT")
     with timed():

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import csv
-import subprocess
-import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -77,11 +75,8 @@ def shared_core(bench: Bench) -> None:
     """adjusting 10,000 points while another program uses one core"""
     written_lattice(bench, 10_000)
     idle = bench.call(f"{OURS}, alone", adjust_tables)
-    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as other:
-        try:
-            shared = bench.call(f"{OURS}, beside it", adjust_tables)
-        finally:
-            other.kill()
+    with bench.busy_core():
+        shared = bench.call(f"{OURS}, beside it", adjust_tables)
     bench.at_most("times the idle time", shared.seconds / idle.seconds, 1.3)
 
 

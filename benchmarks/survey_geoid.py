@@ -50,11 +50,7 @@ def survey_geoid(bench: Bench) -> None:
     fine = run("KTH with the fine terrain", "geoidkth", ANOMALIES="anomalies.tif")
     whole = run("all in one step", "geoidfromgravity", POINTS="points.csv", STEP="2", ERROR="error.tif")
     for what, slower, target in (("the fine terrain", fine, 2), ("one step", whole, 3)):
-        bench.at_most(
-            f"processor time over the plain KTH run's, {what}",
-            slower.processor_seconds / plain.processor_seconds,
-            target,
-        )
+        bench.at_most(f"times the plain KTH run, {what}", slower.seconds / plain.seconds, target)
     bench.agree("terrain corrections against a prism for every cell, mGal", _against_prisms(dem), 0.1)
 
 
