@@ -12,7 +12,7 @@ from ...core.tables import Table
 from ..algorithm import Algorithm
 from ..job import Job
 from ..layers.vector import geometry
-from ..layers.vector.writing import Features
+from ..layers.vector.features import Features
 from ..parameters import FileInput, LayerOutput, ReportOutput
 from ..parameters.lists import FilesInput
 from ..reports.field_book import field_book_report

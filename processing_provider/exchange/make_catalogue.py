@@ -22,8 +22,8 @@ from ...core.transform.tabular.catalogue import Catalogue, Listing, usual_forms
 from ..algorithm import Algorithm
 from ..job import Job
 from ..layers.vector.coordinates import spatial_features
+from ..layers.vector.features import Features
 from ..layers.vector.reading import SourceLayer
-from ..layers.vector.writing import Features
 from ..parameters import (
     Choice,
     CrsChoice,

@@ -18,8 +18,8 @@ from ..algorithm import Algorithm
 from ..job import Job
 from ..layers.vector import geometry, vertices
 from ..layers.vector.coordinates import at_own_places
+from ..layers.vector.features import Features
 from ..layers.vector.reading import SourceLayer
-from ..layers.vector.writing import Features
 from ..parameters import Choice, LayerOutput, RasterInput, Switch, TableInput
 from ..shared import geoid_frames
 from ..shared.dem_heights import DEM, OUTPUT_DEM, OUTPUT_DEM_ERROR, convert_dem

@@ -17,7 +17,7 @@ from ..layers.raster.reading import Raster
 from ..layers.raster.writing import Bands
 from ..layers.vector import geometry
 from ..layers.vector.coordinates import at_own_places, coordinate_columns
-from ..layers.vector.writing import Features
+from ..layers.vector.features import Features
 from ..parameters import LayerOutput, RasterInput, RasterOutput, TableInput
 from ..shared import geoid_inputs
 from ..shared.geoid_sampling import NO_SURFACE, require_geoid, require_surface, require_values, surface_of

@@ -24,7 +24,7 @@ from ..job import Job
 from ..layers.raster.dem_reading import DemReader
 from ..layers.raster.writing import Bands
 from ..layers.vector.coordinates import at_own_places
-from ..layers.vector.writing import Features
+from ..layers.vector.features import Features
 from ..parameters import NumberOutput, TableInput
 from ..reports.survey import survey_report
 from ..shared import geoid_benchmarks, geoid_inputs, gravity_stations, terrain_inputs

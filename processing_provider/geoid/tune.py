@@ -10,7 +10,7 @@ from ...core.i18n import tr
 from ...core.reference.units import DEGREE, MILLIGAL, MILLIMETRE
 from ..algorithm import Algorithm
 from ..job import Job
-from ..layers.vector.writing import Features
+from ..layers.vector.features import Features
 from ..parameters import LayerOutput, NumberOutput
 from ..parameters.number_list import NumberList
 from ..reports.geoid_validation import summary_columns, trial_columns, tuning_report

@@ -19,7 +19,7 @@ from ..job import Job
 from ..layers.raster.reading import Raster
 from ..layers.raster.writing import Bands
 from ..layers.vector.coordinates import at_own_places
-from ..layers.vector.writing import Features
+from ..layers.vector.features import Features
 from ..parameters import (
     Choice,
     Integer,

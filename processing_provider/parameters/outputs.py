@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
-    QgsDataSourceUri,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingOutputLayerDefinition,
@@ -29,19 +27,18 @@ from ...core.i18n import tr
 from ..job import Job
 from ..layers import read_back
 from ..layers.raster.writing import Bands, write_raster
+from ..layers.vector.csv_files import write_csv
 from ..layers.vector.dxf import write_dxf
+from ..layers.vector.features import Features
 from ..layers.vector.own_crs import state_in_geojson
-from ..layers.vector.writing import Features, write_csv, write_features
+from ..layers.vector.writing import write_features
 from ..staging import geopackage
 from ..staging.open_files import Place
 from ..styles.arrival import Style, style_on_arrival
 from .base import Parameter
+from .destinations import GEOPACKAGE_TABLE, layer_name, place_of, table_uri
 from .values import Choice
 
-_NOT_A_PLAIN_FILE = re.compile(r"^[a-z]{2,}:|^/vsi|\|")
-_GEOPACKAGE_TABLE = re.compile(
-    r"""ogr:dbname='(.+\.gpkg)' table="([^"]+)".*|(.+\.gpkg)\|layername=([^|]+)""", re.IGNORECASE
-)
 _SEPARATORS = {".csv": ",", ".txt": "\t", ".tsv": "\t"}
 _WITHOUT_CRS = (*_SEPARATORS, ".xlsx", ".ods", ".dxf")
 _LAYER_KINDS = {
@@ -85,7 +82,7 @@ class _Destination(Parameter):
     def check_early(self, job: Job) -> None:
         given = job.values.get(self.name)
         appends = isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping()
-        if not appends and (place := _place(self.destination(job))) is not None:
+        if not appends and (place := place_of(self.destination(job))) is not None:
             job.staging.require_free(place)
 
 
@@ -122,14 +119,14 @@ class LayerOutput(_Destination):
                 file = QgsProcessingUtils.generateTempFilename(f"{self.name}.gpkg")
                 given = QgsProcessingOutputLayerDefinition(file, getattr(given, "destinationProject", None))
             self._finish(job, write_features(job, self.name, given, features, "memory:")[0])
-        elif appends or _place(destination) is None:
+        elif appends or place_of(destination) is None:
             job.staging.at_commit(write_directly)
         else:
             final = job.algorithm.parameterAsOutputLayer(*self.arguments(job))
             self._write_file(job, features, final)
 
     def _write_file(self, job: Job, features: Features, given: str) -> None:
-        final, layer = _place(given) or Place(Path(given))
+        final, layer = place_of(given) or Place(Path(given))
         draft, ending = job.staging.draft(final, layer), final.suffix.lower()
         with writing(final):
             if ending in _SEPARATORS:
@@ -140,7 +137,7 @@ class LayerOutput(_Destination):
                 if ending == ".dxf":
                     written = write_dxf(draft, final, features)
                 else:
-                    target = str(draft) if layer in (None, _layer_name(draft)) else _table_uri(draft, layer)
+                    target = str(draft) if layer in (None, layer_name(draft)) else table_uri(draft, layer)
                     written = write_features(job, self.name, target, features, str(final))[1]
                     self._take_name(draft)
                 if ending in (".geojson", ".json"):
@@ -150,9 +147,7 @@ class LayerOutput(_Destination):
                 draft.with_name(f"{draft.name}.prj").write_text(features.crs.wkt, encoding="utf-8")
         others = {*(geopackage.layer_names(final) or ()), *job.staging.layers_of(final)} - {layer}
         result = (
-            f"{final}|layername={layer}"
-            if layer and (others or _GEOPACKAGE_TABLE.fullmatch(given))
-            else given
+            f"{final}|layername={layer}" if layer and (others or GEOPACKAGE_TABLE.fullmatch(given)) else given
         )
         if result != given and job.context.willLoadLayerOnCompletion(given):
             to_load = job.context.layersToLoadOnCompletion()
@@ -260,28 +255,3 @@ def _excel_mark(job: Job) -> str:
     if mark == "":
         del job.settings[CSV_FORM.name]
     return ("." if QLocale.system().decimalPoint() == "." else ",") if mark is None else mark
-
-
-def _place(destination: str) -> Place | None:
-    """None for what is no file: a memory layer, or a table of a database."""
-    if match := _GEOPACKAGE_TABLE.fullmatch(destination):
-        if match[3]:
-            return Place(Path(match[3]), match[4])
-        return Place(Path(QgsDataSourceUri(destination.partition(":")[2]).database()), match[2])
-    if destination in ("", QgsProcessing.TEMPORARY_OUTPUT) or _NOT_A_PLAIN_FILE.search(destination):
-        return None
-    path = Path(destination)
-    return Place(path, (_layer_name(path) or path.stem) if path.suffix.lower() == ".gpkg" else None)
-
-
-def _table_uri(path: Path, layer: str | None) -> str:
-    """QGIS escapes the quotes and backslashes of the path."""
-    uri = QgsDataSourceUri()
-    uri.setDatabase(str(path))
-    uri.setDataSource("", layer, "geom")
-    return f"ogr:{uri.uri()}"
-
-
-def _layer_name(path: Path) -> str:
-    """QGIS names a file's layer up to the first dot, so that of site.v2.gpkg is “site”."""
-    return path.name.split(".")[0]

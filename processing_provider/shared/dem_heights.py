@@ -15,7 +15,7 @@ from ..layers.raster import shifting
 from ..layers.raster.writing import provenance
 from ..layers.vector import geometry
 from ..layers.vector.coordinates import coordinate_columns
-from ..layers.vector.writing import Features
+from ..layers.vector.features import Features
 from ..parameters import RasterOutput
 from . import geoid_inputs
 from .height_model import GEOID_ERROR, HeightModel, height_columns

@@ -245,7 +245,7 @@ def test_a_model_hands_any_file_to_its_steps(qgis, tmp_path):
 
 
 def test_a_shapefile_s_cut_names_keep_their_units_and_stay_apart(qgis):
-    from geodetic_control.processing_provider.layers.vector.writing import Features
+    from geodetic_control.processing_provider.layers.vector.features import Features
 
     names = [
         "sd_north_mm_in",

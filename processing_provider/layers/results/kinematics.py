@@ -28,8 +28,8 @@ from ....core.tables.columns import EPOCH, Column
 from ....core.tables.spatial import SpatialPoints
 from ....core.transform.tabular.references import dated
 from ..vector.coordinates import spatial_features, stale_headers
+from ..vector.features import Features
 from ..vector.reading import SourceLayer
-from ..vector.writing import Features
 
 
 def in_mm(pattern: str, values: Floats) -> dict[str, Any]:

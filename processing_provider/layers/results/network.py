@@ -33,8 +33,8 @@ from ....core.tables.columns import (
 from ....core.tables.coordinate_columns import holds_geocentric
 from ..vector import geometry
 from ..vector.coordinates import coordinate_columns
+from ..vector.features import Features
 from ..vector.reading import SourceLayer
-from ..vector.writing import Features
 
 _NO_MISS = 0.01 * MILLIMETRE
 

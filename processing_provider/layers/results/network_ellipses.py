@@ -14,7 +14,7 @@ from ....core.reference.units import DEGREE, MILLIMETRE
 from ...palette import round_down
 from ..vector import geometry
 from ..vector.coordinates import coordinate_columns
-from ..vector.writing import Features
+from ..vector.features import Features
 
 _ELLIPSE_IN_SIGHT = 0.15
 _SAMPLED_SIGHTS = 20_000

@@ -9,7 +9,7 @@ import numpy as np
 from ....core.reference.proj import unit_of
 from ....core.tables import Table
 from ..vector import geometry
-from ..vector.writing import Features
+from ..vector.features import Features
 
 
 def rows(table: Table) -> Features:

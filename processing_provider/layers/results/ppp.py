@@ -13,7 +13,7 @@ from ....core.reference import topocentric
 from ....core.reference.ellipsoid import GRS80
 from ....core.tables.columns import EPOCH
 from ..vector import geometry
-from ..vector.writing import Features
+from ..vector.features import Features
 from .kinematics import in_mm
 
 if TYPE_CHECKING:

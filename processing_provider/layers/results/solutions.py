@@ -16,7 +16,7 @@ from ....core.reference.units import DEGREE, MILLIMETRE, PPM
 from ....core.tables.columns import EPOCH
 from ..vector import geometry
 from ..vector.coordinates import coordinate_columns
-from ..vector.writing import Features
+from ..vector.features import Features
 from .kinematics import in_mm
 
 

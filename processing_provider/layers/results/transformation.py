@@ -14,8 +14,8 @@ from ....core.tables.spatial import roles
 from ....core.transform import Fit
 from ....core.transform.tabular.pairing import CommonPoints, Side
 from ..vector.coordinates import spatial_features
+from ..vector.features import Features
 from ..vector.reading import SourceLayer
-from ..vector.writing import Features
 
 
 def residuals(fit: Fit, pairs: CommonPoints, layer: SourceLayer | None) -> Features:

@@ -16,9 +16,9 @@ from ....core.tables.columns import EAST, ELLIPSOIDAL_HEIGHT, HEIGHT, LATITUDE, 
 from ....core.tables.positions import Positions
 from ....core.tables.spatial import SpatialPoints, roles
 from ....core.transform.tabular.stale_columns import coordinate_headers
+from .features import Features
 from .geometry import Shapes, points, points_with_z
 from .reading import SourceLayer
-from .writing import Features
 
 
 def coordinate_columns(

@@ -15,7 +15,7 @@ from ....core.tables import cells
 from ....core.tables.columns import HEIGHT, ID, Column
 from ...gdal_errors import checked
 from ..read_back import Written
-from .writing import Features
+from .features import Features
 
 _TEXT_IN_EXTENT = 1 / 150
 

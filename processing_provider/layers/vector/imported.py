@@ -19,8 +19,8 @@ from ....core.tables.rivals import NAMES_A_POINT
 from ....core.tables.spatial import SpatialPoints
 from . import geometry
 from .coordinates import spatial_features
+from .features import Features
 from .reading import SourceLayer
-from .writing import Features
 
 # No mark on the Earth is higher or deeper, in metres.
 _HIGHEST, _DEEPEST = 9000.0, -9000.0

@@ -27,8 +27,8 @@ from ....core.transform.tabular import sigmas
 from ....core.transform.tabular.applying import Application
 from . import geometry, vertices
 from .coordinates import coordinate_columns, spatial_features, stale_headers
+from .features import Features
 from .reading import SourceLayer
-from .writing import Features
 
 _POINTS_AT_ONCE = 30_000
 _NEAR_DATE_LINE = np.radians(150)
