@@ -90,7 +90,7 @@ def test_only_the_unusual_records_reach_the_parser(tmp_path):
 @pytest.mark.parametrize(
     ("right", "wrong"),
     [("<X>9.0", "<X>nan"), ("<X>9.0", "<X>"), ("<X>9.0", "<X>9,0"), ("<Vscale>3", "<Vscale>0"),
-     ("<SigmaYY>", "<SigmaYY>-"), ("</Z>", "</Y>")],
+     ("<SigmaYY>", "<SigmaYY>-"), ("<SigmaXX>2.4e-05", "<SigmaXX>0"), ("</Z>", "</Y>")],
 )  # fmt: skip
 def test_a_fault_within_a_run_is_named_by_its_line(tmp_path, right, wrong):
     records = [*map(station, range(11)), *map(baseline, range(10))]

@@ -22,7 +22,7 @@ from ...tables.dates import decimal_year
 from ..text_records import at_line, damaged, require_on_earth
 from .dynadjust_frames import FRAMES, geocentric, into_frame
 from .dynadjust_records import ANGLE_TYPES, COORDINATE_TYPES, Measurement, Sight, Station, Survey
-from .network_tables import NetworkBuilder, Row
+from .network_tables import NetworkBuilder, Row, unsuitable
 
 # By letter: our type, and how many stations it names.
 _TYPES = {
@@ -219,6 +219,9 @@ def _add_cluster(found: Measurement, builder: NetworkBuilder) -> list[Row]:
     rows, turns = [], []
     if min(found.scales) <= 0:
         raise ValueError(found.scales)
+    # Turning the matrix could leave a zero as rounding.
+    if not (found.covariance.diagonal() > 0).all():
+        raise unsuitable(found.line)
     stretch = np.sqrt(np.array(found.scales)[[2, 1, 3]] * found.scales[0])
     for ends, values in found.members:
         point, turn = builder.points.get(ends[0], {}), np.eye(3)

@@ -67,7 +67,7 @@ class NetworkBuilder:
         """3 × 3, in m²."""
         (xx, xy, xz), (_, yy, yz), (_, _, zz) = covariance
         if not min(xx, yy, zz) > 0:
-            raise _unsuitable(place)
+            raise unsuitable(place)
         row.update(cxx=xx, cxy=xy, cxz=xz, cyy=yy, cyz=yz, czz=zz)
 
     def make_free(self, names: Sequence[str] = ()) -> None:
@@ -82,7 +82,7 @@ class NetworkBuilder:
         scalars = [(row, axis) for row in rows for axis in ("xyz" if row["type"] in TRIPLE_TYPES else [None])]
         variances = covariance.diagonal()
         if len(scalars) != len(covariance) or not (variances > 0).all():
-            raise _unsuitable(place)
+            raise unsuitable(place)
         sigmas = np.sqrt(variances)
         for (row, axis), sigma in zip(scalars, sigmas.tolist()):
             if axis is None:
@@ -144,7 +144,7 @@ def table_of(name: str, rows: list[Row], notes: Notes, crs: Crs | None = None) -
     return Table(name, _columns(rows, list(headers)), crs=crs, notes=notes)
 
 
-def _unsuitable(place: object) -> InputError:
+def unsuitable(place: object) -> InputError:
     problem = tr("line {line}: the covariance matrix does not suit its observations. Correct it.")
     return InputError(problem.format(line=place))
 
