@@ -6,7 +6,7 @@ import contextlib
 import itertools
 import math
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +45,8 @@ class Written:
     """The rows that have a geometry."""
     probe: tuple[float, float] | None = None
     """The first vertex of the first of those, in the units of the CRS."""
+    first: dict[str, Any] = field(default_factory=dict)
+    """The cells of the first row, if the format must keep them as they are."""
 
 
 def vector(draft: Path, final: Path, written: Written, crs: Crs | None, notes: Notes) -> None:
@@ -69,10 +71,31 @@ def _compare(draft: Path, final: Path, written: Written, crs: Crs | None, notes:
     if rows == written.placed < written.rows:
         text = tr("{file} cannot hold rows without a geometry, and lacks {count}. Use a GeoPackage.")
         notes.warn(text.format(file=final.name, count=written.rows - rows))
-    elif rows != written.rows:
+    elif rows != written.rows or not checked(lambda: _has_first_row(layer, written.first), broken(final)):
         raise InputError(broken(final))
     if written.probe is not None and layer.GetGeomType() != ogr.wkbNone:
         _compare_places(layer, final, written.probe, crs, notes)
+
+
+def _has_first_row(layer: Any, cells: dict[str, Any]) -> bool:
+    """Whether its numbers stand under their own names."""
+    numbers = {
+        name: cell
+        for name, cell in cells.items()
+        if isinstance(cell, (float, int, np.integer)) and math.isfinite(cell)
+    }
+    keys = [
+        cell for name, cell in cells.items() if name.casefold() == layer.GetFIDColumn().casefold() == "fid"
+    ]
+    if not numbers:
+        return True
+    layer.ResetReading()
+    row = layer.GetFeature(int(keys[0])) if keys else layer.GetNextFeature()
+    places = {name: layer.GetLayerDefn().GetFieldIndex(name) for name in numbers}
+    return row is not None and all(
+        at < 0 or math.isclose(row.GetFieldAsDouble(at), numbers[name], rel_tol=1e-6)
+        for name, at in places.items()
+    )
 
 
 def _rows(dataset: Any, layer: Any) -> int | None:

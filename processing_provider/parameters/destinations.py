@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from qgis.core import QgsDataSourceUri, QgsProcessing
+from qgis.core import QgsProcessing
 
 from ..staging.open_files import Place
 
@@ -20,21 +20,14 @@ def place_of(destination: str) -> Place | None:
     if match := GEOPACKAGE_TABLE.fullmatch(destination):
         if match[3]:
             return Place(Path(match[3]), match[4])
-        return Place(Path(QgsDataSourceUri(destination.partition(":")[2]).database()), match[2])
+        # The dialog escapes the path's apostrophes and backslashes.
+        return Place(Path(re.sub(r"\\([\\'])", r"\1", match[1])), match[2])
     if destination in ("", QgsProcessing.TEMPORARY_OUTPUT) or _NOT_A_PLAIN_FILE.search(destination):
         return None
     path = Path(destination)
-    return Place(path, (layer_name(path) or path.stem) if path.suffix.lower() == ".gpkg" else None)
+    return Place(path, (_layer_name(path) or path.stem) if path.suffix.lower() == ".gpkg" else None)
 
 
-def table_uri(path: Path, layer: str | None) -> str:
-    """QGIS escapes the quotes and backslashes of the path."""
-    uri = QgsDataSourceUri()
-    uri.setDatabase(str(path))
-    uri.setDataSource("", layer, "geom")
-    return f"ogr:{uri.uri()}"
-
-
-def layer_name(path: Path) -> str:
+def _layer_name(path: Path) -> str:
     """QGIS names a file's layer up to the first dot, so that of site.v2.gpkg is “site”."""
     return path.name.split(".")[0]

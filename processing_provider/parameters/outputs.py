@@ -36,7 +36,7 @@ from ..staging import geopackage
 from ..staging.open_files import Place
 from ..styles.arrival import Style, style_on_arrival
 from .base import Parameter
-from .destinations import GEOPACKAGE_TABLE, layer_name, place_of, table_uri
+from .destinations import GEOPACKAGE_TABLE, place_of
 from .values import Choice
 
 _SEPARATORS = {".csv": ",", ".txt": "\t", ".tsv": "\t"}
@@ -137,8 +137,7 @@ class LayerOutput(_Destination):
                 if ending == ".dxf":
                     written = write_dxf(draft, final, features)
                 else:
-                    target = str(draft) if layer in (None, layer_name(draft)) else table_uri(draft, layer)
-                    written = write_features(job, self.name, target, features, str(final))[1]
+                    written = write_features(job, self.name, str(draft), features, str(final), layer=layer)[1]
                     self._take_name(draft)
                 if ending in (".geojson", ".json"):
                     state_in_geojson(draft, features.crs)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import itertools
 import struct
 from pathlib import Path
 from typing import Any, Callable
 
-from osgeo import gdal
+from osgeo import gdal, ogr
 
 from ...core.errors import InputError
 from ...core.files import reading
@@ -16,6 +17,7 @@ from ...core.i18n import tr
 from ..gdal_errors import checked
 from ..sql import literal, quoted
 
+MANY_ROWS = 2000
 _EXTENT = "min_x, min_y, max_x, max_y"
 _REGISTERS = ("gpkg_contents", "gpkg_geometry_columns")
 
@@ -40,7 +42,7 @@ class Transaction:
     """Nothing is changed until `commit`."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._attached = path, 0
+        self._path, self._numbers = path, itertools.count()
         self._dataset = self._checked(lambda: gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE))
         self._succeed(self._dataset.StartTransaction)
 
@@ -51,17 +53,18 @@ class Transaction:
         for index in reversed(range(target.GetLayerCount())):
             if target.GetLayer(index).GetName().casefold() == name.casefold():
                 self._succeed(functools.partial(target.DeleteLayer, index))
-        shape = layer.GetGeometryColumn()
-        options = [f"FID={layer.GetFIDColumn()}", f"GEOMETRY_NAME={shape or 'geom'}", "SPATIAL_INDEX=NO"]
+        schema = self._attached(draft) if _is_large_and_plain(layer, name) else None
+        options = [f"FID={layer.GetFIDColumn()}", f"GEOMETRY_NAME={layer.GetGeometryColumn() or 'geom'}"]
+        options += ["SPATIAL_INDEX=NO"] if schema else []
         # CopyLayer would start a transaction of its own.
         copy = self._checked(
             lambda: target.CreateLayer(name, layer.GetSpatialRef(), layer.GetGeomType(), options)
         )
         self._succeed(lambda: copy.CreateFields(layer.schema))
+        if not schema:
+            self._succeed(lambda: any(copy.CreateFeature(_copied(row, copy)) for row in layer))
         self._succeed(copy.SyncToDisk)
-        self._copy_rows(draft, layer, copy)
-        # GDAL's own count of the copy may be stale.
-        ((count, _),) = self._query(f"SELECT count(*), 0 FROM main.{quoted(copy.GetName())}")  # nosec B608
+        count = self._copy_by_sql(schema, layer, copy) if schema else self._checked(copy.GetFeatureCount)
         self._succeed(lambda: count != layer.GetFeatureCount())
         # A project may know a layer only as the file's first or second, so each keeps its place.
         for register, place in places.items():
@@ -79,12 +82,19 @@ class Transaction:
             with contextlib.suppress(InputError):
                 self._checked(lambda: setattr(self, "_dataset", None))
 
-    def _copy_rows(self, draft: Path, source: Any, target: Any) -> None:
-        """Within SQLite, which is several times as fast as feature by feature."""
-        # A transaction cannot let go of a database, so each draft has its own name.
-        self._attached += 1
-        schema, name, shape = f"draft{self._attached}", target.GetName(), source.GetGeometryColumn()
-        self._query(f"ATTACH DATABASE {literal(str(draft))} AS {schema}")
+    def _attached(self, draft: Path) -> str | None:
+        """Its name within SQL. None if SQLite refuses, as for an eleventh draft or a file in UTF-16."""
+        # A transaction cannot let go of a database, so each has its own name.
+        schema = f"draft{next(self._numbers)}"
+        try:
+            self._query(f"ATTACH DATABASE {literal(str(draft))} AS {schema}")
+        except InputError:
+            return None
+        return schema
+
+    def _copy_by_sql(self, schema: str, source: Any, target: Any) -> int:
+        """Several times as fast as feature by feature. It counts the rows, as GDAL's count may be stale."""
+        name, shape = target.GetName(), source.GetGeometryColumn()
         own, new = (
             [quoted(layer.GetFIDColumn()), *(quoted(field.GetName()) for field in layer.schema)]
             for layer in (source, target)
@@ -105,6 +115,7 @@ class Transaction:
                 f"UPDATE main.gpkg_contents SET ({_EXTENT}) = (SELECT {_EXTENT} FROM {schema}.gpkg_contents) "  # nosec B608
                 f"WHERE table_name = {literal(name)}"
             )
+        return int(self._query(f"SELECT count(*), 0 FROM main.{quoted(name)}")[0][0])  # nosec B608
 
     def _row_of(self, name: str, register: str) -> int | None:
         rows = self._query(f"SELECT table_name, rowid + 0 FROM {register}")  # nosec B608
@@ -126,6 +137,20 @@ class Transaction:
 
     def _checked(self, call: Callable[[], Any]) -> Any:
         return checked(call, _locked(self._path))
+
+
+def _is_large_and_plain(layer: Any, name: str) -> bool:
+    """Curves must be registered one by one, and GDAL cuts a query short at ORDER BY, even within a name."""
+    kind = ogr.GT_Flatten(layer.GetGeomType())
+    is_plain = ogr.wkbPoint <= kind <= ogr.wkbMultiPolygon or kind == ogr.wkbNone
+    return is_plain and " order by " not in name.casefold() and layer.GetFeatureCount() >= MANY_ROWS
+
+
+def _copied(row: Any, layer: Any) -> Any:
+    copy = ogr.Feature(layer.GetLayerDefn())
+    copy.SetFrom(row)
+    copy.SetFID(row.GetFID())
+    return copy
 
 
 def _locked(path: Path) -> str:

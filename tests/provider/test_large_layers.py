@@ -6,6 +6,7 @@ import sqlite3
 
 import numpy as np
 import pytest
+from osgeo import gdal, ogr
 from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
@@ -174,10 +175,13 @@ def test_a_layer_in_a_shared_geopackage_is_as_in_a_file_of_its_own(run, tmp_path
     places = np.random.default_rng(0).uniform(-900, 900, (count, 2)).tolist()
     cells = [[f"п'{k}", *one, k % 2 or ""] for k, one in enumerate(places)]
     given = write_csv(tmp_path / "p.csv", "id,east,north,it's", cells)
-    (folder := tmp_path / "Bob's карта").mkdir()
-    shared, request = folder / "all.gpkg", QgsFeatureRequest().setFilterRect(QgsRectangle(-999, -999, 0, 999))
+    (folder := tmp_path / "Bob's карта №5 #1").mkdir()
+    shared, request = (
+        folder / "all.v2.gpkg",
+        QgsFeatureRequest().setFilterRect(QgsRectangle(-999, -999, 0, 999)),
+    )
     # The file numbers each new CRS, and so the second otherwise than a draft does.
-    for name, meridian in (("first", 40), ("сеть; it's", 41), ("first", 42)):
+    for name, meridian in (("first", 40), ("сеть; it's", 41), ("first", 42), ("an order by Ann", 43)):
         settings = {"INPUT": given, "CRS": f"PROJ:+proj=tmerc +lon_0={meridian} +ellps=krass"}
         alone = run("importpoints", **settings, OUTPUT=tmp_path / f"{meridian}.gpkg").layer()
         escaped = str(shared).replace("'", "\\'")
@@ -194,16 +198,20 @@ def test_a_layer_in_a_shared_geopackage_is_as_in_a_file_of_its_own(run, tmp_path
             counts = dict(file.execute("SELECT table_name, feature_count FROM gpkg_ogr_contents"))
             assert set(counts.values()) <= {count, None}
             assert file.execute("PRAGMA integrity_check").fetchone() == ("ok",)
-    assert len(set(systems.values())) == 2
+    assert len(set(systems.values())) == 3
     assert layer.dataProvider().addFeatures([QgsFeature(layer.fields())])[0]
     assert QgsVectorLayer(layer.source()).featureCount() == count + 1
 
 
-def test_no_algorithm_has_more_layers_than_sqlite_attaches_at_once(qgis):
-    algorithms = qgis.processingRegistry().providerById("geodetic").algorithms()
-    sinks = [
-        sum(one.type() == "sink" for one in each.parameterDefinitions())
-        for each in algorithms
-        if each.groupId() != "models"
-    ]
-    assert 3 < max(sinks) <= 10
+def test_a_large_layer_into_a_geopackage_in_utf_16(run, tmp_path):
+    given = write_csv(tmp_path / "p.csv", "id,east,north", [[f"п{k}", k, 5.5] for k in range(2500)])
+    plain = gdal.GetDriverByName("GPKG").Create(str(tmp_path / "a.gpkg"), 0, 0, 0, gdal.GDT_Unknown)
+    plain.CreateLayer("notes", geom_type=ogr.wkbNone)
+    del plain
+    with contextlib.closing(sqlite3.connect(tmp_path / "a.gpkg")) as file:
+        statements = [one for one in file.iterdump() if "sqlite_sequence" not in one]
+    with contextlib.closing(sqlite3.connect(tmp_path / "wide.gpkg")) as file:
+        head = "PRAGMA encoding = 'UTF-16'; PRAGMA application_id = 1196444487; PRAGMA user_version = 10200;"
+        file.executescript("\n".join([head, *statements]))
+    rows = run("importpoints", INPUT=given, OUTPUT=tmp_path / "wide.gpkg").rows()
+    assert [(row["id"], row["east"]) for row in rows] == [(f"п{k}", k) for k in range(2500)]

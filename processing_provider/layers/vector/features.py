@@ -76,13 +76,12 @@ class Features:
         back = table.conversions.get(header)
         return values if back is None else back(np.asarray(values, dtype=float))
 
-    def geopackage_names(self) -> dict[str, str]:
-        """An attribute may not have the name of the geometry's column."""
+    def without_name(self, reserved: str) -> dict[str, str]:
+        """A new name for the column that has this one, which a database keeps for itself."""
         taken, ending = set(map(str.casefold, self.columns)), "_in"
-        while f"geom{ending}" in taken:
+        while reserved + ending in taken:
             ending += "_in"
-        is_spatial = self.shapes is not NO_SHAPES
-        return {name: name + ending for name in self.columns if name.casefold() == "geom" and is_spatial}
+        return {name: name + ending for name in self.columns if name.casefold() == reserved}
 
     def shapefile_names(self) -> dict[str, str]:
         """Names of ten bytes. Those that fit stay, and results come before the input's attributes."""

@@ -21,22 +21,29 @@ from .features import Features, typed
 from .geometry import NO_SHAPES, Shapes
 from .sinks import add_features, unwritable
 
+_KEYS = {".gpkg": "fid", ".sqlite": "ogc_fid", ".sql": "ogc_fid", ".gdb": "objectid"}
 _ROWS_INDEXED = 200_000
 _SPREADSHEET_ROWS = 1_048_575
 
 
 def write_features(
-    job: Job, parameter: str, destination: Any, features: Features, shown_as: str, can_cancel: bool = True
+    job: Job,
+    parameter: str,
+    destination: Any,
+    features: Features,
+    shown_as: str,
+    can_cancel: bool = True,
+    layer: str | None = None,
 ) -> tuple[str, Written]:
     """Returns the id by which QGIS finds the layer, and what a reader must find in it.
 
     A run can be cancelled while it writes a draft or a temporary layer, but not where it appends.
+    `layer` is the name in a GeoPackage.
     """
     ending = Path(shown_as).suffix.lower()
-    names = {".shp": features.shapefile_names, ".gpkg": features.geopackage_names}.get(ending, dict)()
     fields, columns = QgsFields(), []
-    for name, values in features.columns.items():
-        definition, values = typed(names.get(name, name), values, features.fields.get(name))
+    for name, own in _field_names(features, shown_as).items():
+        definition, values = typed(own, features.columns[name], features.fields.get(name))
         fields.append(definition)
         columns.append(values)
     if ending in (".xlsx", ".ods") and columns and len(columns[0]) > _SPREADSHEET_ROWS:
@@ -44,7 +51,8 @@ def write_features(
 
     is_mapinfo = ending == ".tab"
     stored = own_crs.for_mapinfo(features.crs, Path(shown_as).name, job.notes) if is_mapinfo else features.crs
-    shapes, crs, options = features.shapes, to_qgis(stored), {}
+    shapes, crs = features.shapes, to_qgis(stored)
+    options: dict[str, Any] = {"createOptions": {"layerName": layer}} if layer else {}
     if ending == ".shp" and shapes is NO_SHAPES:
         # GDAL would write the .dbf alone, beside no .shp or a stale one.
         shapes = Shapes(QgsWkbTypes.Type.Point, ())
@@ -52,7 +60,7 @@ def write_features(
     is_large = shapes is not NO_SHAPES and columns and len(columns[0]) > _ROWS_INDEXED
     if ending == ".gpkg" and is_large and not is_bulk:
         # GDAL builds the index as it closes the file, which takes long and cannot be cancelled.
-        options = {"layerOptions": ["SPATIAL_INDEX=NO"]}
+        options["layerOptions"] = ["SPATIAL_INDEX=NO"]
         text = tr("{file} is large, and has no spatial index. “Create spatial index” makes it draw faster.")
         job.notes.remark(text.format(file=Path(shown_as).name))
     if ending == ".tab":
@@ -84,9 +92,26 @@ def write_features(
         except sqlite3.Error as error:
             raise unwritable(shown_as, str(error)) from None
     # QGIS 3.22 calls a temporary layer without a CRS WGS 84, and drops a coordinate epoch.
-    if (layer := job.context.temporaryLayerStore().mapLayer(layer_id)) is not None:
-        layer.setCrs(crs)
+    if (temporary := job.context.temporaryLayerStore().mapLayer(layer_id)) is not None:
+        temporary.setCrs(crs)
+    if ending in (".gpkg", ".sqlite") and written.rows:
+        written.first = {name: cells[0] for name, cells in zip(fields.names(), columns)}
     return str(layer_id), written
+
+
+def _field_names(features: Features, shown_as: str) -> dict[str, str]:
+    """Of every column, in the order in which they are written."""
+    ending, changed = Path(shown_as).suffix.lower(), {}
+    if ending == ".shp":
+        changed = features.shapefile_names()
+    elif ending == ".gpkg" and features.shapes is not NO_SHAPES:
+        changed = features.without_name("geom")
+    elif re.match(r"(?i)ogr:dbname='.+\.sqlite'", shown_as):
+        # There QGIS shifts the values wherever the key stands.
+        changed = features.without_name(_KEYS[".sqlite"])
+    # QGIS moves a field with the name of the key to the front, but not always its values.
+    order = sorted(features.columns, key=lambda name: name.casefold() != _KEYS.get(ending))
+    return {name: changed.get(name, name) for name in order}
 
 
 def _bounds(shapes: Shapes, crs: Crs | None) -> list[str]:
