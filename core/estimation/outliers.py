@@ -62,6 +62,7 @@ class PointModel:
     design: A, (n, d, u), with columns of comparable size.
     values: l, (n, d).
     whitening: W, (n, d, d), with WᵀW a point's weight matrix; its row is zero for a value not given.
+    factored: `orthonormal` of W·A, if that is at hand.
 
     Methods take a factor on each point's weight, and raise `Undetermined` if those points do not suffice.
     """
@@ -69,6 +70,7 @@ class PointModel:
     design: Floats
     values: Floats
     whitening: Floats
+    factored: tuple[Floats, Floats] | None = None
 
     def screened(self, screening: Screening) -> tuple[Floats, Booleans]:
         """The factor on each point's weight by the rule, and the points that fail the test."""
@@ -110,7 +112,11 @@ class PointModel:
         if self.design.shape[1] < 3:
             return self
         scale = point_tests.height_scale(self.misfits(self._resistant_weights), self._given, self._rounding)
-        return self if scale == 1 else replace(self, whitening=self.whitening * [[1], [1], [scale]])
+        return (
+            self
+            if scale == 1
+            else replace(self, whitening=self.whitening * [[1], [1], [scale]], factored=None)
+        )
 
     @cached_property
     def _resistant_weights(self) -> Floats:
@@ -194,7 +200,7 @@ class PointModel:
     @cached_property
     def _basis(self) -> tuple[Floats, Floats]:
         """The whitened design with orthonormal columns, and the matrix from their unknowns to x."""
-        return orthonormal(self.whitening @ self.design)
+        return self.factored or orthonormal(self.whitening @ self.design)
 
     @cached_property
     def _whitened_values(self) -> Floats:

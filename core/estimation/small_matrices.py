@@ -19,6 +19,11 @@ def eigen(symmetric: Floats) -> tuple[Floats, Floats]:
     return np.column_stack([mean - spread, mean + spread]), vectors
 
 
+def applied(square: Floats, other: Floats) -> Floats:
+    """square·other for each. It is `other` itself where nothing is turned or weighted."""
+    return other if (square == np.eye(square.shape[-1])).all() else square @ other
+
+
 def crossed(left: Floats, right: Floats) -> Floats:
     """left·rightᵀ for each."""
     return np.einsum("nap,nbp->nab", left, right)

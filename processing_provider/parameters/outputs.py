@@ -142,6 +142,7 @@ class LayerOutput(_Destination):
                 if ending in (".geojson", ".json"):
                     state_in_geojson(draft, features.crs)
                 read_back.vector(draft, final, written, features.crs, job.notes)
+                job.stop_if_cancelled()
             if ending in _WITHOUT_CRS and features.crs is not None:
                 draft.with_name(f"{draft.name}.prj").write_text(features.crs.wkt, encoding="utf-8")
         others = {*(geopackage.layer_names(final) or ()), *job.staging.layers_of(final)} - {layer}

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Texts
+from ...blas_threads import one_blas_thread
 from ...errors import InputError, listing
 from ...estimation import statistics
 from ...i18n import tr
@@ -35,6 +36,7 @@ class Velocities:
     warnings: tuple[str, ...]
 
 
+@one_blas_thread()
 def estimate_velocities(
     positions: Stations,
     steps: Sequence[tuple[str, float]] = (),

@@ -13,6 +13,7 @@ import numpy as np
 from ...arrays import Booleans, Floats
 from ...estimation.outliers import PointModel
 from ...estimation.point_fit import PointFit, Undetermined, orthonormal
+from ...estimation.small_matrices import applied
 
 _STEPS = 50
 _SETTLED = 1e-7
@@ -105,7 +106,8 @@ class Estimate:
         )
 
     def linearised(self, takes_part: Booleans) -> PointModel:
-        return PointModel(self.design, -self.residuals, self.whitening * takes_part[:, None, None])
+        factored = (self.whitened.basis, self.whitened.root) if (self.weights == takes_part).all() else None
+        return PointModel(self.design, -self.residuals, self.whitening * takes_part[:, None, None], factored)
 
     @property
     def prediction_errors(self) -> Floats:
@@ -119,15 +121,15 @@ def solve(problem: Problem, points: Observations, weights: Floats, held: Mapping
     for _ in range(_STEPS):
         fitted, by_unknowns, by_source = problem.evaluate(unknowns)
         forced, free = _constrained(problem.quantities(unknowns), held, len(unknowns))
-        design = points.axes @ by_unknowns
+        design = applied(points.axes, by_unknowns)
         misses = np.einsum("nab,nb->na", points.axes, fitted - points.target) + np.tensordot(
             design, forced, 1
         )
         whitening, variances = _whitening(points, by_source)
         scaled = whitening * np.sqrt(weights)[:, None, None]
-        freed = np.tensordot(design, free, 1)
+        freed = np.tensordot(design, free, 1) if free.shape[1] < len(free) else design
         # A linear model's design stays as it is.
-        if not np.array_equal(weighted := scaled @ freed, factored):
+        if (weighted := applied(scaled, freed)) is not factored and not np.array_equal(weighted, factored):
             factored, (basis, root) = weighted, orthonormal(weighted)
         whitened = PointFit(basis, root, -np.einsum("nab,nb->na", scaled, misses))
         step = forced + free @ whitened.parameters

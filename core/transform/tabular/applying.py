@@ -36,6 +36,7 @@ class Application:
         self._count = self._outside = self._without_height = 0
         self._height_change = 0.0
 
+    @one_blas_thread()
     def moved(self, coordinates: Floats, rows: Integers, counted: bool = True) -> Floats:
         """Coordinates in metres and radians, each with its row of the table. Those that are NaN stay so."""
         given = np.isfinite(coordinates[:, :2]).all(axis=1)

@@ -131,6 +131,7 @@ def add_rows(
                 f"rtree_{table}_{shape}",
                 keys[0] if keys else np.arange(len(geometries)) + 1,
                 geometries,
+                check,
             )
         file.execute("UPDATE gpkg_ogr_contents SET feature_count = ?", [len(columns[0])])
         for _, statement in triggers:
@@ -142,19 +143,22 @@ def add_rows(
     return Written(len(geometries), int(geometries.whole.sum()), (x, y))
 
 
-def _index(file: sqlite3.Connection, rtree: str, keys: Any, geometries: UniformWkb) -> None:
+def _index(
+    file: sqlite3.Connection, rtree: str, keys: Any, geometries: UniformWkb, check: Callable[[], None]
+) -> None:
     boxes = _boxes(geometries)[geometries.whole]
+    check()
     extent = [*boxes[:, ::2].min(axis=0).tolist(), *boxes[:, 1::2].max(axis=0).tolist()]
     file.execute("UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?", extent)
     if file.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [rtree]).fetchone():
         sqlite_rtree.fill(file, rtree, keys[geometries.whole], boxes)
+    check()
 
 
 def _boxes(geometries: UniformWkb) -> Floats:
     """Rows of the least and the greatest x, and the same of y."""
-    # numpy is slow to reduce along a short last axis.
-    east, north = np.ascontiguousarray(geometries.vertices[:, :, :2].T)
-    return np.column_stack([east.min(axis=0), east.max(axis=0), north.min(axis=0), north.max(axis=0)])
+    east, north = geometries.vertices[:, :, 0], geometries.vertices[:, :, 1]
+    return np.column_stack([east.min(axis=1), east.max(axis=1), north.min(axis=1), north.max(axis=1)])
 
 
 def _blobs(geometries: UniformWkb, crs: int) -> Iterator[bytes | None]:
