@@ -45,8 +45,8 @@ class Written:
     """The rows that have a geometry."""
     probe: tuple[float, float] | None = None
     """The first vertex of the first of those, in the units of the CRS."""
-    first: dict[str, Any] = field(default_factory=dict)
-    """The cells of the first row, if the format must keep them as they are."""
+    first: dict[str, float] = field(default_factory=dict)
+    """The numbers of the first row, if the format must keep them as they are."""
 
 
 def vector(draft: Path, final: Path, written: Written, crs: Crs | None, notes: Notes) -> None:
@@ -77,18 +77,12 @@ def _compare(draft: Path, final: Path, written: Written, crs: Crs | None, notes:
         _compare_places(layer, final, written.probe, crs, notes)
 
 
-def _has_first_row(layer: Any, cells: dict[str, Any]) -> bool:
+def _has_first_row(layer: Any, numbers: dict[str, float]) -> bool:
     """Whether its numbers stand under their own names."""
-    numbers = {
-        name: cell
-        for name, cell in cells.items()
-        if isinstance(cell, (float, int, np.integer)) and math.isfinite(cell)
-    }
-    keys = [
-        cell for name, cell in cells.items() if name.casefold() == layer.GetFIDColumn().casefold() == "fid"
-    ]
     if not numbers:
         return True
+    is_keyed = layer.GetFIDColumn().casefold() == "fid"
+    keys = [number for name, number in numbers.items() if is_keyed and name.casefold() == "fid"]
     layer.ResetReading()
     row = layer.GetFeature(int(keys[0])) if keys else layer.GetNextFeature()
     places = {name: layer.GetLayerDefn().GetFieldIndex(name) for name in numbers}

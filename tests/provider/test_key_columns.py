@@ -4,6 +4,7 @@ import contextlib
 import sqlite3
 
 import pytest
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsVectorLayer
 
 from support.data import OWN, write_csv
 
@@ -68,3 +69,18 @@ def test_a_dump_for_postgresql(run, tmp_path):
     given = write_csv(tmp_path / "p.csv", "id,east,north,ogc_fid", [["a", 1.5, 2.5, 70]])
     run("importpoints", INPUT=given, OUTPUT=tmp_path / "a.sql")
     assert "'a', 1.5, 2.5" in (tmp_path / "a.sql").read_text()
+
+
+@pytest.mark.parametrize(("kind", "given", "stored"), [("double(10,2)", 1.23456, 1.23), ("integer", 2.6, 3)])
+@pytest.mark.parametrize("ending", ["gpkg", "sqlite"])
+def test_a_value_that_qgis_rounds_to_its_field_is_no_fault(run, tmp_path, ending, kind, given, stored):
+    layer = QgsVectorLayer(f"Point?field=depth:{kind}", "points", "memory")
+    layer.setCrs(QgsCoordinateReferenceSystem())
+    feature = QgsFeature(layer.fields())
+    feature.setAttributes([given])
+    feature.setGeometry(QgsGeometry.fromWkt("POINT (1 5)"))
+    layer.startEditing()
+    layer.addFeature(feature)
+    moved = run("applytransformation", INPUT=layer, TRANSFORMATION=PLANE, OUTPUT=tmp_path / f"a.{ending}")
+    layer.rollBack()
+    assert [row["depth"] for row in moved.rows()] == [stored]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import sqlite3
 from dataclasses import replace
@@ -95,8 +96,20 @@ def write_features(
     if (temporary := job.context.temporaryLayerStore().mapLayer(layer_id)) is not None:
         temporary.setCrs(crs)
     if ending in (".gpkg", ".sqlite") and written.rows:
-        written.first = {name: cells[0] for name, cells in zip(fields.names(), columns)}
+        written.first = _first_numbers(fields, columns, is_bulk)
     return str(layer_id), written
+
+
+def _first_numbers(fields: QgsFields, columns: list[Any], is_bulk: bool) -> dict[str, float]:
+    """As they are stored: QGIS's own writer rounds each to the precision of its field."""
+    numbers = {}
+    for field, cells in zip(fields, columns):
+        cell = cells[0].item() if isinstance(cells[0], np.generic) else cells[0]
+        if isinstance(cell, (float, int)) and math.isfinite(cell):
+            numbers[field.name()] = (
+                field.convertCompatible(cell) if field.isNumeric() and not is_bulk else cell
+            )
+    return numbers
 
 
 def _field_names(features: Features, shown_as: str) -> dict[str, str]:
