@@ -57,12 +57,13 @@ def without_runs(
     found = record.search(text)
     if not found or len(found[0]) > _LONGEST_MODEL or not _BARE_TAGS.fullmatch(_LEAF.sub("", found[0])):
         return chunk
+    blank = _LEAF.sub(r"\1?\3", found[0])
     try:
-        model = fromstring(_LEAF.sub(r"\1?\3", found[0]))  # nosec B314
+        model = fromstring(blank)  # nosec B314
     except ParseError:
         return chunk
     leaves = [element for element in model.iter() if element.text == "?"]
-    pattern = f"({_TEXT})".join(map(re.escape, _LEAF.sub(r"\1?\3", found[0]).split("?")))
+    pattern = f"({_TEXT})".join(map(re.escape, blank.split("?")))
     parts, step = re.split(pattern + r"[ \t\r\n]*", text), len(leaves) + 1
     between = parts[::step]
     edges = sorted({0, len(between) - 1, *itertools.compress(itertools.count(), between)})

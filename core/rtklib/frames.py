@@ -13,9 +13,9 @@ from ..errors import InputError
 from ..formats.gnss.gnss_frames import name_of
 from ..i18n import tr
 from ..reference import datums, proj
-from ..reference.units import ARC_SECOND, PPM
 from ..transform import HelmertTransformation, convert_frame
 from ..transform.frames.published import frame_of, geographic_crs
+from ..transform.models.helmert_affine import HELMERT_UNITS
 
 BROADCAST = "WGS 84"
 # A CRS does not say how good its own shift is. This is the accuracy of SK-42's, m.
@@ -57,8 +57,7 @@ def link_to(crs: proj.Crs, frame: str, epoch: float) -> Link | None:
 
     if not (datums.has_link(crs) and (values := proj.with_pyproj(towgs84))):
         return None
-    units = np.array([1, 1, 1, ARC_SECOND, ARC_SECOND, ARC_SECOND, PPM])
-    shift = HelmertTransformation(units * np.pad(values, (0, 7 - len(values))))
+    shift = HelmertTransformation(HELMERT_UNITS * np.pad(values, (0, 7 - len(values))))
     return Link(lambda points: shift.apply(points, True), _OWN_SHIFT)
 
 

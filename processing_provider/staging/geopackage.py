@@ -93,7 +93,7 @@ class Transaction:
         return schema
 
     def _copy_by_sql(self, schema: str, source: Any, target: Any) -> int:
-        """Several times as fast as feature by feature. It counts the rows, as GDAL's count may be stale."""
+        """Faster than feature by feature. It counts the rows, as GDAL's count may be stale."""
         name, shape = target.GetName(), source.GetGeometryColumn()
         own, new = (
             [quoted(layer.GetFIDColumn()), *(quoted(field.GetName()) for field in layer.schema)]

@@ -54,7 +54,7 @@ class NetworkBuilder:
     def add_weighted_vector(
         self, ends: Sequence[str], deltas: Sequence[float], upper: Sequence[float]
     ) -> Row:
-        """With the upper half of a sound covariance, m². A row that is built at once is twice as fast."""
+        """With the upper half of a sound covariance, m². A row that is built at once is faster."""
         (dx, dy, dz), (xx, xy, xz, yy, yz, zz) = deltas, upper
         row = {
             "observation": len(self.observations) + 1, "type": "vector", "from": ends[0], "to": ends[1],
